@@ -1,0 +1,30 @@
+"""Programming with spiking cell assemblies, on PyNN."""
+
+from cellassembly.cells import Cell
+from cellassembly.connectors import AllToAll, AllToOne, OneToAll, OneToOne, Pairs, Random
+from cellassembly.errors import BackendError, CellAssemblyError, DecodeError, InputError
+from cellassembly.faults import Faults
+from cellassembly.groups import Group
+from cellassembly.network import Network
+from cellassembly.result import Result
+from cellassembly.simulation import Built, Simulation
+
+__all__ = [
+    "AllToAll",
+    "AllToOne",
+    "BackendError",
+    "Built",
+    "Cell",
+    "CellAssemblyError",
+    "DecodeError",
+    "Faults",
+    "Group",
+    "InputError",
+    "Network",
+    "OneToAll",
+    "OneToOne",
+    "Pairs",
+    "Random",
+    "Result",
+    "Simulation",
+]

@@ -1,0 +1,57 @@
+"""The simulators. No code outside this package names one, and none is imported until it is used."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+
+from cellassembly.backends.base import Backend
+from cellassembly.errors import BackendError, InputError, unknown
+
+SIMULATORS = ("nest", "brian2")
+_DISTRIBUTIONS = {"nest": "nest-simulator", "brian2": "brian2"}
+
+
+def is_installed(name: str) -> bool:
+    """Whether a simulator can be found, without importing it."""
+    try:
+        spec = find_spec(name)
+    except ImportError:
+        return False
+    # A bare folder of that name is found too, but has no origin.
+    return spec is not None and spec.origin is not None
+
+
+def distribution(name: str) -> str:
+    """The name under which pip installs a simulator."""
+    return _DISTRIBUTIONS[name]
+
+
+def default() -> str:
+    """NEST, or Brian2 where NEST is absent."""
+    return "nest" if is_installed("nest") else "brian2"
+
+
+def load(name: str | None = None, *, bulk: bool = True) -> Backend:
+    """A simulator's backend. Without `bulk` it uses nothing but PyNN's public API."""
+    name = name or default()
+    if name == "spinnaker":
+        raise BackendError("the spinnaker backend is not available; use nest or brian2")
+    if name not in SIMULATORS:
+        raise InputError(unknown("backend", name, SIMULATORS))
+    try:
+        module = import_module(f"{__name__}.{name}")
+    except (ImportError, AttributeError, OSError) as error:
+        other = next(simulator for simulator in SIMULATORS if simulator != name)
+        raise BackendError(
+            f"the {name} backend cannot be loaded ({error}); "
+            f"`pip install {distribution(name)}`, or use the {other} backend"
+        ) from error
+    return module.backend(bulk)
+
+
+def of(sim: ModuleType, *, bulk: bool = True) -> Backend:
+    """The backend for a PyNN module that the user has imported."""
+    package, _, name = getattr(sim, "__name__", "").partition(".")
+    if package != "pyNN" or name not in SIMULATORS:
+        raise InputError(f"expected the module pyNN.nest or pyNN.brian2, not {sim!r}")
+    return load(name, bulk=bulk)

@@ -1,0 +1,67 @@
+"""The plain way through PyNN's public API, which each backend may shorten."""
+
+from collections.abc import Mapping
+from types import ModuleType
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cellassembly.arrays import Floats
+from cellassembly.connectors import Indices
+
+Parameters = Mapping[str, float | Floats]
+
+
+def split_by_cell(size: int, index: Indices, times: Floats) -> list[Floats]:
+    """Each cell's times, in the order given."""
+    order = np.argsort(index, kind="stable")
+    return np.split(times[order], np.searchsorted(index[order], np.arange(1, size)))
+
+
+class Backend:
+    """One simulator. Populations and projections are PyNN's; indices count within a population."""
+
+    name: ClassVar[str]
+    sim: ClassVar[ModuleType]
+    runs_ahead: ClassVar[bool] = False
+    """Whether spike times must be given two delays before they are due."""
+    extra_first_step: ClassVar[int] = 0
+    """The steps that a cell has already been integrated for when time 0 is recorded."""
+
+    def setup(self, timestep: float, min_delay: float, max_delay: float, threads: int) -> None:
+        """Start an empty simulation, ending any earlier one."""
+        self.sim.setup(timestep=timestep, min_delay=min_delay, max_delay=max_delay)
+
+    def epoch(self) -> object:
+        """A value that is replaced whenever PyNN's ``setup`` is called, by us or by the user."""
+        return self.sim.simulator.state.recorders
+
+    def refractory(self, held: float) -> float:
+        """The ``tau_refrac`` that holds a cell for this many ms."""
+        return held
+
+    def cells(self, size: int, parameters: Parameters, v: float | Floats, label: str) -> Any:
+        """A population of ``IF_curr_exp`` that starts at potential `v`."""
+        cell_type = self.sim.IF_curr_exp(**parameters)
+        return self.sim.Population(size, cell_type, initial_values={"v": v}, label=label)
+
+    def sources(self, size: int, label: str) -> Any:
+        """A population of spike sources, with no spikes yet."""
+        return self.sim.Population(size, self.sim.SpikeSourceArray(spike_times=[]), label=label)
+
+    def connector(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> Any:
+        """A PyNN connector that makes these synapses."""
+        return self.sim.FromListConnector(np.column_stack([pre, post, weight, delay]))
+
+    def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
+        """Give the sources their next spikes, in order of time; all earlier ones have been sent."""
+        from pyNN.parameters import Sequence
+
+        trains = [Sequence(train) for train in split_by_cell(sources.size, index, times)]
+        sources.set(spike_times=trains if sources.size > 1 else trains[0])
+
+    def spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
+        """The index and time of each recorded spike."""
+        segment = population.get_data("spikes", clear=clear).segments[-1]
+        ids, times = segment.spiketrains.multiplexed
+        return np.asarray(ids, np.int64) - int(population.first_id), np.asarray(times, float)

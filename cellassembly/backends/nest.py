@@ -1,0 +1,190 @@
+"""NEST, with bulk calls beneath real PyNN objects."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from cellassembly.arrays import Floats
+from cellassembly.backends.base import Backend, Parameters, split_by_cell
+from cellassembly.backends.quiet import is_verbose, quiet
+from cellassembly.connectors import Indices
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """No banner, and no ``nest-config`` to tempt PyNN into compiling extensions."""
+    changes = {"PATH": ""} if is_verbose() else {"PATH": "", "PYNEST_QUIET": "1"}
+    before, arguments = dict(os.environ), sys.argv
+    os.environ.update(changes)
+    sys.argv = arguments[:1]  # NEST would read the script's flags as its own
+    try:
+        with quiet():
+            yield
+    finally:
+        sys.argv = arguments
+        for name in changes:
+            del os.environ[name]
+        os.environ.update({name: before[name] for name in changes if name in before})
+
+
+with _importing():
+    import nest
+    import pyNN
+    import pyNN.nest as sim
+    from pyNN.connectors import Connector
+    from pyNN.nest.simulator import ID, state
+
+
+class PlainNest(Backend):
+    """NEST through PyNN's public API."""
+
+    name = "nest"
+    sim = sim
+    runs_ahead = True
+
+    def setup(self, timestep: float, min_delay: float, max_delay: float, threads: int) -> None:
+        sim.setup(
+            timestep=timestep,
+            min_delay=min_delay,
+            max_delay=max_delay,
+            spike_precision="on_grid",
+            threads=threads,
+        )
+        sim.end()  # removes the temporary folder of `setup`, and leaves the simulation as it is
+
+    def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
+        super().set_spikes(sources, index, _inside_their_steps(times))
+
+
+class BulkNest(PlainNest):
+    """NEST with one native call where PyNN would make one for each cell."""
+
+    def cells(self, size: int, parameters: Parameters, v: float | Floats, label: str) -> Any:
+        return _Population(size, sim.IF_curr_exp(**parameters), label, {"v": v})
+
+    def sources(self, size: int, label: str) -> Any:
+        return _Population(size, sim.SpikeSourceArray(spike_times=[]), label, {})
+
+    def connector(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> Any:
+        return _BulkConnector(pre, post, weight, delay)
+
+    def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
+        if len(index):
+            due, dense = np.unique(index, return_inverse=True)
+            trains = split_by_cell(
+                len(due), dense, _inside_their_steps(times) - sources.relay_delay
+            )
+            generators = sources.node_collection_source[due.tolist()]
+            generators.set([{"spike_times": train} for train in trains])
+
+    def spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
+        recorder = population.recorder._spike_detector.device
+        events = recorder.get("events")
+        if clear:
+            recorder.set(n_events=0)
+        index = np.asarray(events["senders"], np.int64) - int(population.first_id)
+        return index, np.asarray(events["times"], float) - state._time_offset
+
+
+def backend(bulk: bool) -> Backend:
+    """The bulk path on the versions whose insides it knows, else the plain one."""
+    known = pyNN.__version__.startswith("0.13.") and nest.__version__.startswith("3.10.")
+    return BulkNest() if bulk and known else PlainNest()
+
+
+def _inside_their_steps(times: Floats) -> Floats:
+    """NEST rounds a spike time up, so the least rounding error would cost a whole step."""
+    return times - state.dt / 4 if state.spike_precision == "on_grid" else times
+
+
+class _LazyID(ID):
+    """A cell that asks NEST about itself only when it is asked."""
+
+    __init__ = object.__init__  # type: ignore[assignment]
+
+    @property
+    def node_collection(self) -> Any:
+        return nest.NodeCollection([int(self)])
+
+    @property
+    def local(self) -> bool:
+        return bool(self.parent._mask_local[self - self.parent.first_id])
+
+
+class _Population(sim.Population):
+    """PyNN's population, created without a call to NEST for each cell."""
+
+    def __init__(self, size: int, cell_type: Any, label: str, initial: Parameters) -> None:
+        self._created = False
+        self._initial = {cell_type.variable_map[name]: initial[name] for name in initial}
+        super().__init__(size, cell_type, initial_values=dict(initial), label=label)
+        self._created = True
+
+    def _create_cells(self) -> None:
+        model = self.celltype.nest_name[state.spike_precision]
+        if isinstance(self.celltype, sim.SpikeSourceArray):
+            relay = "parrot_neuron" if state.spike_precision == "on_grid" else "parrot_neuron_ps"
+            self.node_collection_source = nest.Create(model, self.size)
+            self.node_collection = nest.Create(relay, self.size)
+            # Joined now, so that a later change of an automatic `min_delay` shifts no spike.
+            self.relay_delay = state.min_delay
+            self._connect_parrot_neurons()
+        else:
+            self.node_collection = self._create_neurons(model)
+        first = self.node_collection[0].global_id
+        self._mask_local = np.ones(self.size, bool)
+        if state.num_processes > 1:
+            self._mask_local = np.atleast_1d(self.node_collection.local)
+        cell_id = type("ID", (_LazyID,), {"parent": self})
+        ids = map(cell_id, range(first, first + self.size))
+        self.all_cells = np.fromiter(ids, object, self.size)
+
+    def _create_neurons(self, model: str) -> Any:
+        self.celltype.parameter_space.shape = (self.size,)
+        native = self.celltype.native_parameters
+        native.evaluate(simplify=True)
+        values = {**native.as_dict(), **self._initial}
+        shared = {name: float(value) for name, value in values.items() if np.ndim(value) == 0}
+        varied = {name: value.tolist() for name, value in values.items() if np.ndim(value)}
+        if varied:
+            rows = zip(*varied.values(), strict=True)
+            each = [shared | dict(zip(varied, row, strict=True)) for row in rows]
+            return nest.Create(model, self.size, params=each)
+        # Defaults reach all cells in one call, where `params` are set cell by cell.
+        defaults = nest.GetDefaults(model)
+        nest.SetDefaults(model, shared)
+        try:
+            return nest.Create(model, self.size)
+        finally:
+            nest.SetDefaults(model, {name: defaults[name] for name in shared})
+
+    def _set_initial_value_array(self, variable: str, value: Any) -> None:
+        if self._created:
+            super()._set_initial_value_array(variable, value)
+
+
+class _BulkConnector(Connector):
+    """Makes all of a projection's synapses in one call."""
+
+    def __init__(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> None:
+        super().__init__()
+        self._synapses = pre, post, weight, delay
+
+    def connect(self, projection: Any) -> None:
+        pre, post, weight, delay = self._synapses
+        first = int(projection.pre.first_id)
+        synapse = {
+            "synapse_model": projection.nest_synapse_model,
+            "weight": 1000.0 * weight,
+            "delay": delay,
+        }
+        # A label among the arrays would be looked up anew for each synapse.
+        model = projection.nest_synapse_model
+        nest.SetDefaults(model, {"synapse_label": projection.nest_synapse_label})
+        nest.Connect(pre + first, post + int(projection.post.first_id), "one_to_one", synapse)
+        projection._sources.update((np.flatnonzero(np.bincount(pre)) + first).tolist())
+        state.stale_connection_cache = True

@@ -1,0 +1,105 @@
+"""A labelled raster with activity bands."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cellassembly import checks
+from cellassembly.errors import InputError
+from cellassembly.groups import Group
+from cellassembly.plots.figures import as_text, new_figure
+from cellassembly.result import Result
+
+_COLOURS = {
+    "input": "#007a5a",
+    "assembly": "#0060a0",
+    "relay": "#8a4f9e",
+    "gate": "#c45000",
+    "population": "#333333",
+}
+_MOST_ROWS = 300
+_ROW_INCHES = 0.17
+_FILL = 0.8  # of a row's height
+
+
+def raster(
+    result: Result,
+    groups: Iterable[Group | str] | None = None,
+    *,
+    start: float | None = None,
+    stop: float | None = None,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """One row for each group, the first on top, from `start` to `stop` ms."""
+    start = checks.number("start", result.start if start is None else start)
+    stop = checks.number("stop", result.stop if stop is None else stop, above=start)
+    rows = _default_rows(result) if groups is None else [result.group(group) for group in groups]
+    if not rows:
+        raise InputError("there is no group to draw")
+    if ax is None:
+        row_inches = max(_ROW_INCHES, min(0.55, 4.5 / len(rows)))
+        ax = new_figure(12, 1.2 + row_inches * min(len(rows), _MOST_ROWS)).add_subplot()
+    _draw_spikes(ax, result, rows, start, stop)
+    _draw_bands(ax, result, rows)
+    _label_rows(ax, rows)
+    ax.set(xlim=(start, stop), ylim=(len(rows) - 0.5, -0.5), xlabel="time (ms)")
+    ax.tick_params(axis="x", top=len(rows) > 30, labeltop=len(rows) > 30)
+    if title:
+        ax.set_title(as_text(title, longest=120))
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    return figure
+
+
+def _default_rows(result: Result) -> list[Group]:
+    """All but the internal groups; of very many, only those that fired."""
+    rows = [group for group in result.groups.values() if not group.internal]
+    if len(rows) > _MOST_ROWS:
+        return [group for group in rows if len(result.spikes(group)[0])] or rows
+    return rows or list(result.groups.values())
+
+
+def _draw_spikes(
+    ax: Axes, result: Result, rows: Sequence[Group], start: float, stop: float
+) -> None:
+    row_points = 72 * ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi / len(rows)
+    for row, group in enumerate(rows):
+        index, times = result.spikes(group)
+        shown = (times >= start) & (times <= stop)
+        if shown.any():
+            ax.plot(
+                times[shown],
+                row + _FILL * ((index[shown] + 0.5) / group.size - 0.5),
+                linestyle="none",
+                marker="|",
+                markersize=max(1.0, 0.7 * _FILL * row_points / group.size),
+                markeredgewidth=1.0 if group.sustained else 1.6,
+                color=_COLOURS[group.kind],
+                rasterized=True,
+            )
+
+
+def _draw_bands(ax: Axes, result: Result, rows: Sequence[Group]) -> None:
+    for row, group in enumerate(rows):
+        if row % 2:
+            ax.axhspan(row - 0.5, row + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
+        if group.sustained:
+            spans = [(begin, end - begin) for begin, end in result.intervals(group)]
+            colour = _COLOURS[group.kind]
+            ax.broken_barh(spans, (row - 0.48, 0.96), color=colour, alpha=0.22, linewidth=0)
+
+
+def _label_rows(ax: Axes, rows: Sequence[Group]) -> None:
+    labelled = np.arange(0, len(rows), math.ceil(len(rows) / _MOST_ROWS))
+    labels = [as_text(rows[row].label) for row in labelled]
+    ax.set_yticks(labelled, labels, fontsize=8 if len(rows) > 20 else 10)
+    ax.tick_params(axis="y", length=0)
+    for row, label in zip(labelled, ax.get_yticklabels(), strict=True):
+        label.set_color(_COLOURS[rows[row].kind])
+    for row in range(1, len(rows)):
+        if rows[row].kind != rows[row - 1].kind:
+            ax.axhline(row - 0.5, color="#999999", linewidth=0.6)
