@@ -6,6 +6,7 @@ from types import ModuleType
 
 from cellassembly.connectors import AllToAll
 from cellassembly.errors import InputError
+from cellassembly.fatigue import Fatigue
 from cellassembly.faults import Faults
 from cellassembly.groups import Group
 from cellassembly.result import Result
@@ -40,14 +41,27 @@ class Network(Wiring):
         label: str,
         size: int = DEFAULT_SIZE,
         *,
+        lifetime: float | None = None,
         self_connections: bool = False,
         internal: bool = False,
     ) -> Group:
-        """Add cells that, once ignited, keep each other firing until they are suppressed."""
+        """Add cells that, once ignited, keep each other firing until they are suppressed.
+
+        With a `lifetime` they also fade by fatigue, that many ms after ignition to within 15%.
+
+        >>> net = Network()
+        >>> net.ignite(net.assembly("x", lifetime=200), when=net.input("go", times=[10]))
+        >>> net.run(300).intervals("x").tolist()
+        [[12.0, 211.0]]
+        """
         if size == 1 and not self_connections:
             raise InputError(f"{label!r} has one cell, so it needs self_connections=True")
-        group = self._add(label, "assembly", size, self.cell, self._window(self.cell), internal)
+        window = self._window(self.cell)
+        fatigue = None if lifetime is None else Fatigue.derive(self, lifetime, window)
+        group = self._add(label, "assembly", size, self.cell, window, internal)
         self.connect(group, group, AllToAll(self_connections), strength=self.strengths().ignite)
+        if fatigue:
+            fatigue.attach(self, group, self._free_label(f"{label}/fatigue"))
         return group
 
     def relay(self, label: str, size: int = DEFAULT_SIZE, *, internal: bool = False) -> Group:
