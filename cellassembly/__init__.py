@@ -4,6 +4,8 @@ from cellassembly.cells import Cell
 from cellassembly.connectors import AllToAll, AllToOne, OneToAll, OneToOne, Pairs, Random
 from cellassembly.errors import BackendError, CellAssemblyError, DecodeError, InputError
 from cellassembly.faults import Faults
+from cellassembly.flif import Flif
+from cellassembly.flif_population import FlifPopulation
 from cellassembly.groups import Group
 from cellassembly.network import Network
 from cellassembly.result import Result
@@ -18,6 +20,8 @@ __all__ = [
     "CellAssemblyError",
     "DecodeError",
     "Faults",
+    "Flif",
+    "FlifPopulation",
     "Group",
     "InputError",
     "Network",
