@@ -35,9 +35,8 @@ class Fatigue(NamedTuple):
         lifetime = checks.number("lifetime", lifetime, above=0, at_most=_MOST_STEPS * step)
         # The reply lands on a volley, so there is no doubt about which volley is the last.
         uncounted = math.ceil((hop + net.delay) / period - 1e-9)
-        # Lifetimes come a period apart, and a long delay stretches the first intervals.
-        doubt = period + max(0, 2 * net.delay - net.cell.refractory)
-        shortest = math.ceil(max(doubt / LIFETIME_TOLERANCE, uncounted * period + window) - 1e-9)
+        # Lifetimes come a period apart, and the first intervals may cost as much again.
+        shortest = math.ceil(max(period / LIFETIME_TOLERANCE, uncounted * period + window) - 1e-9)
         if lifetime < shortest:
             raise InputError(
                 f"lifetime must be at least {shortest} ms, not {lifetime:g}: an assembly that "
@@ -69,6 +68,7 @@ def _check_regular(cell: Cell, delay: float) -> None:
         ),
         "refractory >= tau_excitation": cell.refractory >= cell.tau_excitation,
         "tau_excitation >= the network's delay": cell.tau_excitation >= delay,
+        "refractory >= twice the network's delay": cell.refractory >= 2 * delay,
         "reset = rest and no bias": cell.reset == cell.rest and not cell.bias,
     }
     if unmet := [need for need, met in needs.items() if not met]:
