@@ -10,6 +10,7 @@ from cellassembly.groups import Group
 from cellassembly.network import Network
 from cellassembly.result import Result
 from cellassembly.simulation import Built, Simulation
+from cellassembly.verdict import Verdict
 
 __all__ = [
     "AllToAll",
@@ -31,4 +32,5 @@ __all__ = [
     "Random",
     "Result",
     "Simulation",
+    "Verdict",
 ]

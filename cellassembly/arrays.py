@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from cellassembly.cells import Cell
 from cellassembly.connectors import Connector, Indices
+from cellassembly.errors import InputError
 from cellassembly.groups import Group
 from cellassembly.seeds import generator
 
 Floats = NDArray[np.float64]
+
+MAX_SYNAPSES = 200_000_000
 
 
 class Connection(NamedTuple):
@@ -55,6 +58,8 @@ def synapses(
     connections: Sequence[Connection], seed: int
 ) -> tuple[Indices, Indices, Floats, Floats]:
     """The presynaptic neuron, postsynaptic neuron, weight and delay of every synapse."""
+    if sum(c.connector.count(c.pre, c.post) for c in connections) > MAX_SYNAPSES:
+        raise InputError(f"the network has more than {MAX_SYNAPSES:,} synapses")
     none = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0)
     columns = zip(none, *_blocks(connections, seed), strict=True)
     pre, post, weight, delay = (np.concatenate(column) for column in columns)

@@ -29,6 +29,10 @@ class Connector(ABC):
     def pairs(self, pre: Group, post: Group, rng: np.random.Generator) -> tuple[Indices, Indices]:
         """The presynaptic and the postsynaptic index of every synapse."""
 
+    def count(self, pre: Group, post: Group) -> float:
+        """About how many synapses there will be, without making them."""
+        return self.fan_in(pre, post) * post.size
+
 
 @dataclass(frozen=True)
 class AllToAll(Connector):
@@ -75,6 +79,9 @@ class AllToOne(Connector):
 
     def pairs(self, pre: Group, post: Group, rng: np.random.Generator) -> tuple[Indices, Indices]:
         return np.arange(pre.size), np.full(pre.size, self.index)
+
+    def count(self, pre: Group, post: Group) -> float:
+        return pre.size
 
 
 @dataclass(frozen=True)
@@ -134,7 +141,10 @@ class Pairs(Connector):
         for indices, group in ((self.pre, pre), (self.post, post)):
             if len(indices) and not 0 <= indices.min() <= indices.max() < group.size:
                 raise InputError(f"Pairs holds an index outside {group!r}")
-        return len(self) / max(1, np.count_nonzero(np.bincount(self.post)))
+        return len(self) / max(1, int(np.count_nonzero(np.bincount(self.post))))
 
     def pairs(self, pre: Group, post: Group, rng: np.random.Generator) -> tuple[Indices, Indices]:
         return self.pre, self.post
+
+    def count(self, pre: Group, post: Group) -> float:
+        return len(self)

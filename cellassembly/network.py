@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from types import ModuleType
 
+from cellassembly.cells import Cell
 from cellassembly.connectors import AllToAll
 from cellassembly.errors import InputError
 from cellassembly.fatigue import Fatigue
@@ -56,6 +58,11 @@ class Network(Wiring):
         """
         if size == 1 and not self_connections:
             raise InputError(f"{label!r} has one cell, so it needs self_connections=True")
+        if self.cell.refractory_steps(self.timestep) < round(self.delay / self.timestep):
+            raise InputError(
+                f"to fire steadily, {label!r} needs cells whose refractory period is at least the "
+                f"network's delay, {self.delay:g} ms"
+            )
         window = self._window(self.cell)
         fatigue = None if lifetime is None else Fatigue.derive(self, lifetime, window)
         group = self._add(label, "assembly", size, self.cell, window, internal)
@@ -84,8 +91,7 @@ class Network(Wiring):
         `when` it is a port: it passes on each volley with which it is ignited.
         """
         conditions, vetoes = self._several(when), self._several(unless)
-        cell = replace(self.cell, refractory=max(self.cell.refractory, self.strengths().fade))
-        group = self._add(label, "gate", size, cell, self._window(self.cell), internal)
+        group = self._add(label, "gate", size, self._gate_cell, self._window(self.cell), internal)
         strengths = self.strengths()
         conditions, vetoes = self._narrow(group, conditions, vetoes)
         excitation = 0.0
@@ -165,6 +171,10 @@ class Network(Wiring):
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.groups)} groups, {self.neurons} neurons>"
+
+    @cached_property
+    def _gate_cell(self) -> Cell:
+        return replace(self.cell, refractory=max(self.cell.refractory, self.strengths().fade))
 
     def _several(self, groups: Groups) -> list[Group]:
         if isinstance(groups, str) or not isinstance(groups, Iterable):

@@ -132,7 +132,7 @@ class Result:
         return raster(self, groups, start=start, stop=stop, title=title, ax=ax)
 
     def to_neo(self) -> Any:
-        """A Neo Block: one segment with a SpikeTrain for each neuron, and a Group for each group."""
+        """A Neo Block, with a SpikeTrain for each neuron and a Neo Group for each group."""
         from cellassembly.files.neo_block import to_block
 
         return to_block(self)

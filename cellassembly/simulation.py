@@ -140,10 +140,7 @@ class Simulation(_OnSimulator):
         steps = round(checks.number("duration", duration, at_least=timestep) / timestep)
         start, stop, began = self._step, self._step + steps, time.perf_counter()
         self._interrupted = True
-        if steps <= _FIRST_STRETCH:
-            parts = [self._run_until(stop)]
-        else:
-            parts = self._run_in_stretches(stop)
+        parts = self._run_in_stretches(stop) if steps > _FIRST_STRETCH else [self._run_until(stop)]
         self._interrupted = False
         spikes = Spikes.join([self._early, *parts])
         self._early = spikes.between(stop, LAST_STEP)

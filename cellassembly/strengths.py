@@ -84,23 +84,22 @@ def derive(cell: Cell, timestep: float, delay: float) -> Strengths:
     left_after_holding = decay ** max(0, held - lag) * shape[rise]
     ignite = max(IGNITION_MARGIN, PERSISTENCE_MARGIN * float(needed[rise] / left_after_holding))
 
-    def refires_every(steps: int) -> bool:
-        arrival = lag % steps
-        carried = 1 / (1 - decay**steps)
-        raised = carried * decay ** ((held - arrival) % steps) * shape[steps - held]
-        if arrival > held:
-            raised += shape[steps - arrival]
-        return bool(ignite * raised >= needed[steps - held])
-
-    longest = max(held, lag) + rise
-    period = next((n for n in range(held + 1, longest) if refires_every(n)), longest)
+    # Each volley adds to what is left of the last, so the firing speeds up until that stops paying.
+    period = held + rise
+    while period - 1 > held:
+        current = ignite * decay ** max(0, held - lag) / (1 - decay**period)
+        if current * shape[period - 1 - held] < needed[period - 1 - held]:
+            break
+        period -= 1
     level = np.array([shape[phase::period].sum() for phase in range(period)])
+    # Inhibition that fades faster than the excitation must still be there when that has gone.
+    outlasting = max(1.0, cell.tau_excitation / cell.tau_inhibition)
     return Strengths(
         excitatory_unit=excitatory_unit,
         inhibitory_unit=inhibitory_unit,
         ignite=ignite,
         prime=1 / math.sqrt(1 + level.mean() / level.max()),
-        suppress=SUPPRESSION_MARGIN * ignite * float(level.max()),
+        suppress=SUPPRESSION_MARGIN * (ignite * float(level.max())) ** outlasting,
         period=period * timestep,
         pile_up=float(level.max()),
         trough=float(level.min()),

@@ -1,6 +1,5 @@
 """Groups, synapses and input spikes: a network before any meaning is given to it."""
 
-from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
@@ -65,10 +64,8 @@ class Wiring:
 
     def strengths(self, group: Group | str | None = None) -> Strengths:
         """The derived strengths and times for synapses onto a group, or onto the default cell."""
-        cell = self.cell if group is None else self.cell_of(group)
-        if group is not None and self[group].kind == "gate":
-            # A gate differs from an assembly only in its rest between volleys.
-            cell = replace(cell, refractory=self.cell.refractory)
+        # A gate differs from an assembly only in its rest between volleys.
+        cell = self.cell if group is None or self[group].kind == "gate" else self.cell_of(group)
         return derive(cell, self.timestep, self.delay)
 
     def input(

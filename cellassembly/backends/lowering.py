@@ -66,7 +66,7 @@ class Lowered:
     def load(self, spikes: Spikes) -> None:
         """Give the sources their next spikes."""
         if self._sources is not None:
-            times = (spikes.step + self.lead) * self.timestep
+            times = (spikes.step + self.lead).astype(float) * self.timestep
             with quiet():
                 self.backend.set_spikes(self._sources, self._index_of[spikes.neuron], times)
 

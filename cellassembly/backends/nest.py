@@ -13,6 +13,8 @@ from cellassembly.backends.base import Backend, Parameters, split_by_cell
 from cellassembly.backends.quiet import is_verbose, quiet
 from cellassembly.connectors import Indices
 
+_SYNAPSES_A_CALL = 2**16  # keeps the copies that PyNEST makes small
+
 
 @contextmanager
 def _importing() -> Iterator[None]:
@@ -104,7 +106,7 @@ def _inside_their_steps(times: Floats) -> Floats:
 class _LazyID(ID):
     """A cell that asks NEST about itself only when it is asked."""
 
-    __init__ = object.__init__  # type: ignore[assignment]
+    __init__ = object.__init__
 
     @property
     def node_collection(self) -> Any:
@@ -168,7 +170,7 @@ class _Population(sim.Population):
 
 
 class _BulkConnector(Connector):
-    """Makes all of a projection's synapses in one call."""
+    """Makes all of a projection's synapses in a few calls."""
 
     def __init__(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> None:
         super().__init__()
@@ -177,14 +179,13 @@ class _BulkConnector(Connector):
     def connect(self, projection: Any) -> None:
         pre, post, weight, delay = self._synapses
         first = int(projection.pre.first_id)
-        synapse = {
-            "synapse_model": projection.nest_synapse_model,
-            "weight": 1000.0 * weight,
-            "delay": delay,
-        }
         # A label among the arrays would be looked up anew for each synapse.
         model = projection.nest_synapse_model
         nest.SetDefaults(model, {"synapse_label": projection.nest_synapse_label})
-        nest.Connect(pre + first, post + int(projection.post.first_id), "one_to_one", synapse)
+        for start in range(0, len(pre), _SYNAPSES_A_CALL):
+            part = slice(start, start + _SYNAPSES_A_CALL)
+            synapse = {"synapse_model": model, "weight": 1000 * weight[part], "delay": delay[part]}
+            targets = post[part] + int(projection.post.first_id)
+            nest.Connect(pre[part] + first, targets, "one_to_one", synapse)
         projection._sources.update((np.flatnonzero(np.bincount(pre)) + first).tolist())
         state.stale_connection_cache = True

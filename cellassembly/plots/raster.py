@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -94,7 +93,7 @@ def _draw_bands(ax: Axes, result: Result, rows: Sequence[Group]) -> None:
 
 
 def _label_rows(ax: Axes, rows: Sequence[Group]) -> None:
-    labelled = np.arange(0, len(rows), math.ceil(len(rows) / _MOST_ROWS))
+    labelled = range(0, len(rows), math.ceil(len(rows) / _MOST_ROWS))
     labels = [as_text(rows[row].label) for row in labelled]
     ax.set_yticks(labelled, labels, fontsize=8 if len(rows) > 20 else 10)
     ax.tick_params(axis="y", length=0)

@@ -1,0 +1,1 @@
+"""State machines: their object model, their files and their circuit."""

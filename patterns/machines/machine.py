@@ -1,9 +1,20 @@
 """The plain object model of a state machine: the reference that spikes are checked against."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from cellassembly.errors import InputError, unknown
+from cellassembly.network import DEFAULT_SIZE, Network
+from cellassembly.verdict import Verdict
+
+if TYPE_CHECKING:
+    from patterns.machines.circuit import MachineCircuit
+    from patterns.machines.running import MachineRun, Options
+
+GAPS_PROBED = 8
+"""How many of the inputs that a state has no transition for are tried in verifying."""
 
 
 class Transition(NamedTuple):
@@ -99,6 +110,55 @@ class Machine:
         for symbol in inputs:
             steps.append(self.step(steps[-1].state if steps else self.start, symbol))
         return steps
+
+    def probes(self, state: str) -> list[str]:
+        """Inputs that take each of a state's transitions, and some that take none."""
+        taken = [row.input for row in self._rows_from.get(state, ())]
+        gaps = (symbol for symbol in self.inputs if (state, symbol) not in self._table)
+        return [*taken, *islice(gaps, GAPS_PROBED)]
+
+    def wire(self, net: Network, name: str = "", *, size: int = DEFAULT_SIZE) -> "MachineCircuit":
+        """Add this machine to a network, in assemblies of `size` with labels that begin `name`."""
+        from patterns.machines.circuit import MachineCircuit
+
+        return MachineCircuit(net, self, name, size=size)
+
+    def run(
+        self,
+        inputs: Iterable[str],
+        backend: str | None = None,
+        *,
+        times: Sequence[float] | None = None,
+        **options: "Unpack[Options]",
+    ) -> "MachineRun":
+        """Give the inputs to this machine on a simulator, or on the ``"reference"``.
+
+        They arrive at `times` in ms, or else one each `interval` (20 ms). The other options are
+        `size`, `seed`, `faults` and `threads`.
+        """
+        from patterns.machines import running
+
+        return running.run(self, inputs, backend, times, **options)
+
+    def verify(
+        self,
+        backend: str | None = None,
+        *,
+        inputs: Sequence[str] = (),
+        times: Sequence[float] | None = None,
+        **options: "Unpack[Options]",
+    ) -> Verdict:
+        """Compare spikes with `step`: on `inputs`, then on every reachable transition."""
+        from patterns.machines import running
+
+        return running.verify(self, backend, inputs, times, **options)
+
+    @cached_property
+    def _rows_from(self) -> dict[str, list[Transition]]:
+        rows: dict[str, list[Transition]] = {}
+        for row in self.transitions:
+            rows.setdefault(row.source, []).append(row)
+        return rows
 
     def _index(self, rows: list[Transition]) -> tuple[Transition, ...]:
         """Drop repeated rows, and refuse rows that disagree."""

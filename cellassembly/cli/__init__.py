@@ -1,0 +1,37 @@
+"""The ``cellassembly`` command."""
+
+import io
+import sys
+from collections.abc import Sequence
+
+import click
+
+from cellassembly.cli.doctor import doctor
+from cellassembly.cli.running import run, verify
+from cellassembly.errors import CellAssemblyError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+@click.group(
+    commands=[run, verify, doctor], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(package_name="cellassembly")
+def command() -> None:
+    """Run programs and models as spiking networks, and check them against their definitions."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and give its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return command.main(arguments, "cellassembly", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+    except CellAssemblyError as error:
+        click.echo(f"cellassembly: {error}", err=True)
+    except click.Abort:
+        click.echo("cellassembly: interrupted", err=True)
+        return INTERRUPTED
+    return BAD_INPUT

@@ -1,0 +1,104 @@
+"""The options with which every command names an experiment."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cellassembly.errors import InputError
+
+if TYPE_CHECKING:
+    from cellassembly.experiments import Experiment
+
+_OPTIONS = [
+    click.argument("file", type=click.Path(path_type=Path)),
+    click.option("--backend", metavar="B", help="nest (the default), brian2 or reference."),
+    click.option("--seed", type=int, metavar="N", help="Fixes all that is random."),
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Override a key, dotted for a table. The value is TOML, else a string.",
+    ),
+    click.option(
+        "--inputs", multiple=True, metavar="A,B,...", help="A machine's inputs, or a TOML list."
+    ),
+    click.option(
+        "--inputs-file",
+        type=click.Path(path_type=Path),
+        metavar="F",
+        help="A file of a machine's inputs, one a line.",
+    ),
+]
+
+
+def takes_experiment(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command FILE and its options, and call it with the file and the experiment."""
+
+    @wraps(command)
+    def load_then_call(
+        file: Path,
+        backend: str | None,
+        seed: int | None,
+        settings: tuple[str, ...],
+        inputs: tuple[str, ...],
+        inputs_file: Path | None,
+        **others: Any,
+    ) -> Any:
+        overrides = dict(map(_setting, settings))
+        if inputs and inputs_file:
+            raise InputError("give --inputs or --inputs-file, not both")
+        if inputs:
+            overrides["inputs"] = [symbol for text in inputs for symbol in _list(text)]
+        named = {"backend": backend, "seed": seed, "inputs_file": inputs_file}
+        overrides |= {key: value for key, value in named.items() if value is not None}
+        for given, replaced in (("inputs", "inputs_file"), ("inputs_file", "inputs")):
+            if given in overrides:
+                overrides.setdefault(replaced, None)
+        try:
+            return command(file, _load(file, overrides), **others)
+        except InputError as error:
+            raise error.at(file) from None
+
+    for option in reversed(_OPTIONS):
+        load_then_call = option(load_then_call)
+    return load_then_call
+
+
+def _load(file: Path, overrides: dict[str, Any]) -> "Experiment":
+    from cellassembly.experiments import load_experiment
+
+    return load_experiment(file, overrides)
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set takes KEY=VALUE, not {text!r}")
+    return key.strip(), _value(value)
+
+
+def _value(text: str) -> Any:
+    from cellassembly.experiments.loading import parse_toml
+
+    try:
+        return parse_toml(f"value = {text}")["value"]
+    except InputError:
+        return text
+
+
+def _list(text: str) -> list[Any]:
+    """A TOML list, or items between commas; a comma inside brackets is part of its item."""
+    if isinstance(value := _value(text), list):
+        return value
+    items, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return [item.strip() for item in items if item.strip()]

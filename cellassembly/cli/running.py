@@ -1,0 +1,89 @@
+"""The commands ``run`` and ``verify``."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from cellassembly.cli.console import json_option, show, verbose_option, warn, working
+from cellassembly.cli.options import takes_experiment
+from cellassembly.errors import InputError
+from cellassembly.files import results
+from cellassembly.files.atomic import check_writable
+
+if TYPE_CHECKING:
+    from cellassembly.experiments import Experiment, Outcome
+
+_LONGEST_RASTER = 2100.0  # ms: past this, single steps of a circuit blur together
+
+out_option = click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Write result.json, raster.png and spikes.npz here.",
+)
+
+
+@click.command()
+@takes_experiment
+@out_option
+@json_option
+@verbose_option
+def run(
+    file: Path, experiment: "Experiment", out: Path | None, as_json: bool, verbose: bool
+) -> None:
+    """Run an experiment or a state-machine file."""
+    _carry_out(experiment.run, file, experiment, out, as_json, verbose)
+
+
+@click.command()
+@takes_experiment
+@out_option
+@json_option
+@verbose_option
+def verify(
+    file: Path, experiment: "Experiment", out: Path | None, as_json: bool, verbose: bool
+) -> int:
+    """Compare the spikes with the reference. Exits 1 if they differ."""
+    from cellassembly.experiments import Outcome
+
+    if experiment.backend == "reference":
+        raise InputError("verify compares a simulator with the reference; choose nest or brian2")
+    outcome = _carry_out(
+        lambda: Outcome.of(experiment.verify()), file, experiment, out, as_json, verbose
+    )
+    return 1 if outcome.answers["mismatches"] else 0
+
+
+def _carry_out(
+    work: Callable[[], "Outcome"],
+    file: Path,
+    experiment: "Experiment",
+    out: Path | None,
+    as_json: bool,
+    verbose: bool,
+) -> "Outcome":
+    if out:
+        check_writable(out / results.SUMMARY)
+    with working(verbose):
+        outcome = work()
+        report = experiment.report(outcome)
+        if out:
+            raster = _raster(outcome, f"{file.name} on {experiment.backend}")
+            results.save(out, report, outcome.result, raster)
+    warn(outcome.warnings)
+    show(report, outcome.lines, as_json)
+    return outcome
+
+
+def _raster(outcome: "Outcome", title: str) -> bytes | None:
+    if outcome.result is None:
+        return None
+    from cellassembly.plots.figures import render
+
+    whole = outcome.result.stop
+    options = {"stop": min(whole, _LONGEST_RASTER), **outcome.raster}
+    if options["stop"] < whole:
+        title += f": the first {options['stop']:,.0f} of {whole:,.0f} ms"
+    return render(outcome.result.raster(title=title, **options))

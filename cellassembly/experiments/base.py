@@ -1,0 +1,131 @@
+"""What every kind of experiment has in common."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from cellassembly import backends
+from cellassembly.errors import InputError, unknown
+from cellassembly.faults import Faults
+from cellassembly.network import Network
+from cellassembly.result import Result
+from cellassembly.verdict import Verdict
+
+REFERENCE = "reference"
+BACKENDS = (*backends.SIMULATORS, "spinnaker", REFERENCE)
+_MOST_DIFFERENCES_LISTED = 20
+
+
+def _beside_the_experiment(value: object, info: ValidationInfo) -> Path:
+    if isinstance(value, Path):
+        return value
+    if not isinstance(value, str) or "\0" in value:
+        raise InputError(f"must be a path, not {value!r}")
+    folder = Path((info.context or {}).get("folder", ""))
+    # A file written on Windows names its folders with backslashes.
+    return folder / Path(value.replace("\\", "/")).expanduser()
+
+
+FilePath = Annotated[Path, BeforeValidator(_beside_the_experiment)]
+"""A key that names a file; text is taken as relative to the experiment's own file."""
+
+
+class Keys(BaseModel):
+    """A TOML table with fixed keys, of fixed types."""
+
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        known = [definition.alias or name for name, definition in cls.model_fields.items()]
+        for key in table if isinstance(table, dict) else ():
+            if key not in known:
+                raise InputError(unknown("key", key, known), place=key)
+        return table
+
+
+class FaultKeys(Keys):
+    """The ``[faults]`` table."""
+
+    weight_noise: float = Field(default=0.0, ge=0)
+    threshold_noise: float = Field(default=0.0, ge=0)
+    dead_cells: int = Field(default=0, ge=0)
+
+
+@dataclass
+class Outcome:
+    """What an experiment gave: `answers` for the JSON, and `lines` for a person.
+
+    `warnings` go to standard error. `raster` holds arguments for ``Result.raster``.
+    """
+
+    answers: dict[str, Any]
+    lines: list[str]
+    result: Result | None = None
+    warnings: list[str] = field(default_factory=list)
+    raster: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, verdict: Verdict) -> "Outcome":
+        """A verdict as the ``verify`` command gives it."""
+        listed = verdict.differences[:_MOST_DIFFERENCES_LISTED]
+        counts = {"checked": verdict.checked, "mismatches": verdict.mismatches}
+        total = f"{verdict.checked} checked, {verdict.mismatches} mismatches"
+        return cls({**counts, "differences": listed}, [*listed, total], verdict.result)
+
+
+class Experiment(Keys):
+    """A kind of experiment: its fields are the keys of its files."""
+
+    suffixes: ClassVar[tuple[str, ...]] = ()
+    """Extensions of files that are a whole experiment by themselves."""
+    file_key: ClassVar[str] = ""
+    """The key that such a file is the value of."""
+
+    kind: str
+    backend: str = Field(default_factory=backends.default)
+    seed: int = Field(0, ge=0)
+    threads: int = Field(1, ge=1, le=1024)
+    faults: FaultKeys = FaultKeys()
+
+    @field_validator("backend")
+    @classmethod
+    def _known_backend(cls, name: str) -> str:
+        if name.lower() not in BACKENDS:
+            raise InputError(unknown("backend", name, BACKENDS))
+        return name.lower()
+
+    @property
+    def hardware_faults(self) -> Faults:
+        """The ``[faults]`` table, as a network takes it."""
+        return Faults(**self.faults.model_dump())
+
+    @abstractmethod
+    def network(self) -> Network:
+        """The spiking network, with the experiment's stimuli scheduled."""
+
+    @abstractmethod
+    def run(self) -> Outcome:
+        """Run on the chosen backend, which may be the reference."""
+
+    @abstractmethod
+    def verify(self) -> Verdict:
+        """Compare the spikes on the chosen simulator with the reference."""
+
+    def report(self, outcome: Outcome) -> dict[str, Any]:
+        """The JSON object for an outcome of this experiment."""
+        figures = outcome.result.summary() if outcome.result else {}
+        origin = {"kind": self.kind, "backend": self.backend, "seed": self.seed}
+        return {**origin, **figures, **outcome.answers}

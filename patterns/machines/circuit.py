@@ -1,0 +1,144 @@
+"""A state machine as assemblies: the neural state pattern."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cellassembly import Group, Network, Result
+from cellassembly.network import DEFAULT_SIZE
+from patterns.machines.machine import Machine
+from patterns.pattern import Pattern, Ports
+
+
+class Reading(NamedTuple):
+    """What the spikes say after one input. Where they spell no one answer, `problem` says why."""
+
+    state: str | None
+    output: str | None
+    problem: str | None = None
+
+
+class MachineCircuit(Pattern):
+    """A machine wired into a network: one assembly for each of `states`, and ports for the rest.
+
+    An input is broadcast to the gates of all transitions that take it. Only the gate that the
+    active state primes fires; it suppresses that state, and ignites the next one and the output.
+    A volley on `reset` returns to the start state, as power on does. Inputs must lie at least
+    `spacing` ms apart, and as long after time 0.
+    """
+
+    def __init__(
+        self, net: Network, machine: Machine, name: str = "", *, size: int = DEFAULT_SIZE
+    ) -> None:
+        super().__init__(net, name, size)
+        self.machine = machine
+        self._add_inputs()
+        self.states = Ports("state")
+        for state in machine.states:
+            self.states[state] = self._assembly(f"state:{state}", internal=False)
+        for output in machine.outputs:
+            self._output(output)
+        self.reset = self._entry("reset", machine.start)
+        net.ignite(self.reset, when=net.power_on())
+        self._add_transitions()
+
+    @property
+    def spacing(self) -> float:
+        """The least time between inputs, in ms: two hops to the next state, and a gate's rest."""
+        strengths = self.net.strengths()
+        return float(math.ceil(2 * strengths.hop + strengths.fade))
+
+    def sources(self, symbol: str | None) -> list[Group]:
+        """The spike sources that present one input; None stands for a reset.
+
+        They are made on first use, so that a machine driven by other patterns has none.
+        """
+        ports = [self.reset] if symbol is None else self._ports_for(symbol)
+        return [self._source_of(port) for port in ports]
+
+    def present(self, inputs: Sequence[str | None], times: Sequence[float]) -> None:
+        """Schedule each input at its time in ms."""
+        times_of = defaultdict(list)
+        for symbol, time in zip(inputs, times, strict=True):
+            for source in self.sources(symbol):
+                times_of[source].append(time)
+        for source, source_times in times_of.items():
+            self.net.schedule(source, source_times)
+
+    def read(self, result: Result, times: Sequence[float]) -> list[Reading]:
+        """Decode the inputs given at `times`, each as things stand when the next one is due."""
+        edges = np.array([*times, result.stop])
+        states: list[list[str]] = [[] for _ in times]
+        outputs: list[list[str]] = [[] for _ in times]
+        for state, group in self.states.items():
+            for first, last in np.searchsorted(edges[1:], result.intervals(group)):
+                for active in states[first:last]:
+                    active.append(state)
+        for output, group in self.outputs.items():
+            for step in np.searchsorted(edges, result.onsets(group)) - 1:
+                if step >= 0:
+                    outputs[step].append(output)
+        return [self._reading(*found) for found in zip(states, outputs, strict=True)]
+
+    def _reading(self, states: list[str], outputs: list[str]) -> Reading:
+        problems = []
+        if len(states) != 1:
+            problems.append(f"several states: {_some(states)}" if states else "no state")
+        output = self._one_output(outputs) if outputs else None
+        if outputs and output is None:
+            problems.append(f"several outputs: {_some(outputs)}")
+        problem = f"the spikes show {', and '.join(problems)}" if problems else None
+        return Reading(states[0] if len(states) == 1 else None, output, problem)
+
+    def _one_output(self, fired: list[str]) -> str | None:
+        return fired[0] if len(fired) == 1 else None
+
+    def _add_inputs(self) -> None:
+        for symbol in self.machine.inputs:
+            self._input(symbol)
+
+    def _ports_for(self, symbol: str) -> list[Group]:
+        return [self.inputs[symbol]]
+
+    def _source_of(self, port: Group) -> Group:
+        label = f"source of {port.label}"
+        if label not in self.net.groups:
+            self.net.ignite(port, when=self.net.input(label, internal=True))
+        return self.net[label]
+
+    def _entry(self, part: str, state: str) -> Group:
+        """A gate that leads to `state` from whichever is active."""
+        gate = self._gate(part)
+        self.net.ignite(self.states[state], when=gate)
+        for other, assembly in self.states.items():
+            if other != state:
+                self.net.suppress(assembly, by=gate)
+        return gate
+
+    def _add_transitions(self) -> None:
+        # Inputs come one at a time, so those with the same effect can share a gate.
+        symbols_by_effect = defaultdict(list)
+        for row in self.machine.transitions:
+            symbols_by_effect[row.source, row.target, self.machine.output_of(row)].append(row.input)
+        for number, ((source, target, output), symbols) in enumerate(symbols_by_effect.items()):
+            if source != target or output is not None:
+                gate = self._gate(f"transition {number}")
+                self.net.prime(
+                    gate, by=[self.states[source], *map(self.inputs.__getitem__, symbols)]
+                )
+                self._add_effect(gate, source, target, output)
+
+    def _add_effect(self, gate: Group, source: str, target: str, output: str | None) -> None:
+        if source != target:
+            self.net.suppress(self.states[source], by=gate)
+            self.net.ignite(self.states[target], when=gate)
+        if output is not None:
+            self.net.ignite(self.outputs[output], when=gate)
+
+
+def _some(names: list[str], most: int = 5) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(repr, names[:most])) + more

@@ -1,0 +1,145 @@
+"""``kind = "state-machine"``."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any
+from unicodedata import normalize
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from cellassembly import InputError, Network
+from cellassembly.experiments import Experiment, FilePath, Keys, Outcome
+from cellassembly.files.text import read_lines
+from cellassembly.network import DEFAULT_SIZE
+from cellassembly.verdict import Verdict
+from patterns.machines import running
+from patterns.machines.formats import SUFFIXES, read_machine
+from patterns.machines.machine import Machine, Transition
+
+_MOST_WARNINGS = 5
+
+
+def _as_name(value: object) -> object:
+    """TOML's bare 0 and 1 are names too, and accents are composed as in files."""
+    if isinstance(value, str):
+        return normalize("NFC", value)
+    return str(value) if type(value) is int else value
+
+
+Name = Annotated[str, BeforeValidator(_as_name)]
+
+
+class TransitionKeys(Keys):
+    """One transition, as a table or as a list in this order."""
+
+    source: Name = Field(alias="from")
+    input: Name
+    target: Name = Field(alias="to")
+    output: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_items(cls, row: Any) -> Any:
+        if not isinstance(row, list):
+            return row
+        if len(row) not in (3, 4):
+            raise InputError(f"a transition is [from, input, to] and perhaps an output, not {row}")
+        return dict(zip(("from", "input", "to", "output"), row, strict=False))
+
+
+class MachineKeys(Keys):
+    """A machine written inline."""
+
+    transitions: list[TransitionKeys]
+    start: Name | None = None
+    state_outputs: dict[str, Name] = Field(default_factory=dict)
+    accepting: list[Name] = Field(default_factory=list)
+    states: list[Name] = Field(default_factory=list)
+    inputs: list[Name] = Field(default_factory=list)
+
+
+class MachineExperiment(Experiment):
+    """A machine and the inputs to give it."""
+
+    suffixes = tuple(SUFFIXES)
+    file_key = "machine"
+
+    machine: Annotated[
+        Annotated[FilePath, Tag("<path>")] | Annotated[MachineKeys, Tag("<inline>")],
+        Discriminator(lambda value: "<inline>" if isinstance(value, dict) else "<path>"),
+    ]
+    inputs: list[Name] | None = None
+    inputs_file: FilePath | None = None
+    times: list[float] | None = None
+    interval: float = Field(running.DEFAULT_INTERVAL, gt=0, le=60_000)
+    size: int = Field(DEFAULT_SIZE, ge=1)
+
+    @cached_property
+    def model(self) -> Machine:
+        """The machine that the keys describe."""
+        if isinstance(self.machine, Path):
+            return read_machine(self.machine)
+        rows = [Transition(**row.model_dump()) for row in self.machine.transitions]
+        try:
+            return Machine(rows, **self.machine.model_dump(exclude={"transitions"}))
+        except InputError as error:
+            raise error.at(None, "key 'machine'") from None
+
+    @cached_property
+    def symbols(self) -> list[str]:
+        """The inputs, each known to the machine."""
+        if self.inputs is not None and self.inputs_file:
+            raise InputError("give inputs or inputs_file, not both")
+        machine = self.model
+        given = (
+            read_lines(self.inputs_file) if self.inputs_file else enumerate(self.inputs or [], 1)
+        )
+        symbols = []
+        for number, symbol in given:
+            try:
+                machine.check_input(symbol)
+            except InputError as error:
+                place = f"line {number}" if self.inputs_file else f"key 'inputs', item {number}"
+                raise error.at(self.inputs_file, place) from None
+            symbols.append(symbol)
+        return symbols
+
+    def network(self) -> Network:
+        return running.prepare(self.model, self.symbols, self.times, **self._options)[0].net
+
+    def run(self) -> Outcome:
+        done = self.model.run(self.symbols, self.backend, times=self.times, **self._options)
+        answers: dict[str, Any] = {"states": done.states, "outputs": done.outputs}
+        answers["undecoded"] = [
+            {"index": index, "cause": cause} for index, cause in done.problems.items()
+        ]
+        return Outcome(answers, self._table(done), done.result, self._warnings(done))
+
+    def verify(self) -> Verdict:
+        return self.model.verify(
+            self.backend, inputs=self.symbols, times=self.times, **self._options
+        )
+
+    @property
+    def _options(self) -> running.Options:
+        return running.Options(
+            interval=self.interval,
+            size=self.size,
+            seed=self.seed,
+            faults=self.hardware_faults,
+            threads=self.threads,
+        )
+
+    def _table(self, done: running.MachineRun) -> list[str]:
+        rows = [("input", "state", "output")]
+        for symbol, state, output in zip(self.symbols, done.states, done.outputs, strict=True):
+            rows.append((symbol, "(undecoded)" if state is None else state, output or ""))
+        first, second = (max(len(row[column]) for row in rows) for column in (0, 1))
+        return [f"{a:{first}}  {b:{second}}  {c}".rstrip() for a, b, c in rows]
+
+    def _warnings(self, done: running.MachineRun) -> list[str]:
+        if self.inputs is None and self.inputs_file is None:
+            return ["no inputs were given; use --inputs or --inputs-file"]
+        listed = [f"after input {index + 1}, {cause}" for index, cause in done.problems.items()]
+        more = len(listed) - _MOST_WARNINGS
+        return listed[:_MOST_WARNINGS] + [f"{more} more inputs are undecoded"] * (more > 0)

@@ -1,0 +1,133 @@
+"""One machine, alone in a network: run on a list of inputs, or verified."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TypedDict, Unpack
+
+from cellassembly import Faults, InputError, Network, Result, checks
+from cellassembly.errors import unknown
+from cellassembly.network import DEFAULT_SIZE
+from cellassembly.verdict import Verdict
+from patterns.machines.circuit import MachineCircuit, Reading
+from patterns.machines.machine import Machine, Step
+from patterns.machines.walk import RESET, covering_walk
+
+DEFAULT_INTERVAL = 20.0
+
+
+class Options(TypedDict, total=False):
+    """How a machine is run: `interval` is ms an input, and `size` is cells an assembly."""
+
+    interval: float
+    size: int
+    seed: int
+    faults: Faults | None
+    threads: int
+
+
+@dataclass(frozen=True)
+class MachineRun:
+    """The state and the output after each input, decoded from `result`.
+
+    Where the spikes spell no state or several, the entry is None, and `problems` holds the cause
+    under that input's index.
+    """
+
+    states: list[str | None]
+    outputs: list[str | None]
+    problems: dict[int, str] = field(default_factory=dict)
+    result: Result | None = field(default=None, repr=False)
+
+
+def prepare(
+    machine: Machine,
+    inputs: Sequence[str | None],
+    times: Sequence[float] | None = None,
+    **options: Unpack[Options],
+) -> tuple[MachineCircuit, list[float], float]:
+    """A circuit with its inputs scheduled, their times, and how long it has to run."""
+    for option in options:
+        if option not in Options.__annotations__:
+            raise InputError(unknown("option", option, Options.__annotations__))
+    net = Network(seed=options.get("seed", 0))
+    circuit = machine.wire(net, size=options.get("size", DEFAULT_SIZE))
+    interval = options.get("interval", DEFAULT_INTERVAL)
+    checks.number("interval", interval, at_least=circuit.spacing)
+    if times is None:
+        times = [interval * (number + 1) for number in range(len(inputs))]
+    elif len(times) != len(inputs):
+        raise InputError(f"there are {len(inputs)} inputs but {len(times)} times")
+    times = [float(int(checks.number("a time", time) + 0.5)) for time in times]
+    for before, time in pairwise([0.0, *times]):
+        if time - before < circuit.spacing:
+            raise InputError(
+                f"the input at {time:g} ms comes too soon: times must rise by at least "
+                f"{circuit.spacing:g} ms each, from 0"
+            )
+    circuit.present(inputs, times)
+    return circuit, times, max(times, default=0.0) + interval
+
+
+def run(
+    machine: Machine,
+    inputs: Iterable[str],
+    backend: str | None = None,
+    times: Sequence[float] | None = None,
+    **options: Unpack[Options],
+) -> MachineRun:
+    """See ``Machine.run``."""
+    inputs = list(inputs)
+    for symbol in inputs:
+        machine.check_input(symbol)
+    if backend == "reference":
+        steps = machine.trace(inputs)
+        return MachineRun([step.state for step in steps], [step.output for step in steps])
+    readings, result = _simulate(machine, inputs, backend, times, options)
+    return MachineRun(
+        [reading.state for reading in readings],
+        [reading.output for reading in readings],
+        {number: reading.problem for number, reading in enumerate(readings) if reading.problem},
+        result,
+    )
+
+
+def verify(
+    machine: Machine,
+    backend: str | None = None,
+    inputs: Sequence[str] = (),
+    times: Sequence[float] | None = None,
+    **options: Unpack[Options],
+) -> Verdict:
+    """See ``Machine.verify``."""
+    walk = [RESET, *covering_walk(machine)]
+    if times is not None:
+        last, interval = max(times, default=0.0), options.get("interval", DEFAULT_INTERVAL)
+        times = [*times, *(last + interval * (number + 1) for number in range(len(walk)))]
+    walk = [*inputs, *walk]
+    readings, result = _simulate(machine, walk, backend, times, options)
+    differences, state = [], machine.start
+    for number, (symbol, found) in enumerate(zip(walk, readings, strict=True), start=1):
+        expected = Step(machine.start, None) if symbol is None else machine.step(state, symbol)
+        if found.problem or found[:2] != expected:
+            cause = "a reset" if symbol is None else repr(symbol)
+            seen = found.problem or f"the spikes show {found[:2]}"
+            differences.append(
+                f"step {number}, {cause} in {state!r}: expected {tuple(expected)}, but {seen}"
+            )
+        state = expected.state
+    return Verdict(len(walk), differences, result)
+
+
+def _simulate(
+    machine: Machine,
+    inputs: Sequence[str | None],
+    backend: str | None,
+    times: Sequence[float] | None,
+    options: Options,
+) -> tuple[list[Reading], Result]:
+    circuit, times, duration = prepare(machine, inputs, times, **options)
+    result = circuit.net.run(
+        duration, backend, faults=options.get("faults"), threads=options.get("threads", 1)
+    )
+    return circuit.read(result, times), result

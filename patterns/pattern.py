@@ -1,0 +1,66 @@
+"""What all patterns share: a name inside one Network, and named ports."""
+
+from collections.abc import Iterable
+
+from cellassembly import Group, InputError, Network
+from cellassembly.errors import unknown
+from cellassembly.network import DEFAULT_SIZE
+
+
+class Ports(dict[str, Group]):
+    """Groups by name; a misspelt name gets the nearest one as a hint."""
+
+    def __init__(self, what: str, groups: Iterable[tuple[str, Group]] = ()) -> None:
+        super().__init__(groups)
+        self._what = what
+
+    def __missing__(self, name: str) -> Group:
+        raise InputError(unknown(self._what, name, self))
+
+
+class Pattern:
+    """A circuit inside `net`, whose labels all begin with its `name`.
+
+    Patterns compose through ``net.ignite(b.inputs["x"], when=a.outputs["y"])``.
+    """
+
+    def __init__(self, net: Network, name: str, size: int = DEFAULT_SIZE) -> None:
+        self.net = net
+        self.name = name
+        self.size = size
+        self.inputs = Ports("input")
+        self.outputs = Ports("output")
+
+    def __repr__(self) -> str:
+        ports = f"inputs {list(self.inputs)}, outputs {list(self.outputs)}"
+        return f"<{type(self).__name__} {self.name!r}: {ports}>"
+
+    def _label(self, part: str) -> str:
+        return f"{self.name}/{part}" if self.name else part
+
+    def _assembly(self, part: str, *, internal: bool = True) -> Group:
+        label = self._label(part)
+        return self.net.assembly(
+            label, self.size, self_connections=self.size == 1, internal=internal
+        )
+
+    def _gate(
+        self,
+        part: str,
+        when: Iterable[Group] = (),
+        unless: Iterable[Group] = (),
+        *,
+        internal: bool = True,
+    ) -> Group:
+        label = self._label(part)
+        return self.net.gate(label, when, unless=unless, size=self.size, internal=internal)
+
+    def _input(self, name: str) -> Group:
+        """Add an input port that takes volleys."""
+        port = self.inputs[name] = self._gate(f"in:{name}", internal=False)
+        return port
+
+    def _output(self, name: str) -> Group:
+        """Add an output port that gives volleys."""
+        port = self.outputs[name] = self._gate(f"out:{name}", internal=False)
+        return port
