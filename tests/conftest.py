@@ -1,9 +1,13 @@
-"""Fixtures that run the same test on every backend."""
+"""Fixtures for every backend, and for the command."""
+
+import json
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from cellassembly import backends
+from cellassembly.cli import main
 
 settings.register_profile(
     "seeded",
@@ -20,3 +24,25 @@ def backend(request):
     if not backends.is_installed(request.param):
         pytest.skip(f"{request.param} is not installed")
     return request.param
+
+
+@pytest.fixture
+def command(capfd):
+    """Runs the command in this process, and gives its status and what it printed."""
+
+    def run(*arguments):
+        capfd.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return Finished(status, *capfd.readouterr())
+
+    return run
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)

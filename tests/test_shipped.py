@@ -1,0 +1,41 @@
+"""The configs, the notebooks and the code in the docs all run."""
+
+import re
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def name(path):
+    return path.name
+
+
+@pytest.mark.parametrize("config", sorted(ROOT.glob("configs/**/*.toml")), ids=name)
+def test_every_config_verifies(command, config):
+    done = command("verify", config, "--json")
+    assert (done.status, done.json["mismatches"]) == (0, 0)
+    assert done.json["checked"] > 0
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=name)
+def test_every_notebook_runs_and_shows_a_picture(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if PYTHON_BLOCK.search(p.read_text("utf-8"))], ids=name
+)
+def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch):
+    """The examples hold their own assertions."""
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(PYTHON_BLOCK.findall(page.read_text("utf-8")))
+    exec(compile(code, page.name, "exec"), {"__name__": "docs"})
