@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
+from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from cellassembly.errors import InputError, unknown
@@ -10,7 +11,9 @@ from cellassembly.network import DEFAULT_SIZE, Network
 from cellassembly.verdict import Verdict
 
 if TYPE_CHECKING:
+    from cellassembly.diagrams import Diagram
     from patterns.machines.circuit import MachineCircuit
+    from patterns.machines.live import LiveMachine
     from patterns.machines.running import MachineRun, Options
 
 GAPS_PROBED = 8
@@ -152,6 +155,37 @@ class Machine:
         from patterns.machines import running
 
         return running.verify(self, backend, inputs, times, **options)
+
+    def live(
+        self, backend: str | None = None, *, state: str | None = None, **options: "Unpack[Options]"
+    ) -> "LiveMachine":
+        """Start this machine, in `state` or its start, to be given one input at a time."""
+        from patterns.machines.live import LiveMachine
+
+        return LiveMachine(self, backend, state=state, **options)
+
+    def to_dot(self) -> str:
+        """The machine as Graphviz DOT, which `read_machine` reads back."""
+        from patterns.machines.formats.dot_writer import to_dot
+
+        return to_dot(self)
+
+    def to_mermaid(self) -> str:
+        """The machine as a Mermaid state diagram, which `read_machine` reads back."""
+        from patterns.machines.formats.mermaid_writer import to_mermaid
+
+        return to_mermaid(self)
+
+    def draw(self, path: str | PathLike[str] | None = None) -> "Diagram":
+        """The states and transitions as a diagram, saved to `path` if one is given."""
+        from patterns.machines.diagram import draw
+
+        return draw(self, path)
+
+    def _repr_png_(self) -> bytes | None:
+        from patterns.machines.diagram import preview
+
+        return preview(self)
 
     @cached_property
     def _rows_from(self) -> dict[str, list[Transition]]:
