@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -42,8 +43,8 @@ def read_text(path: str | PathLike[str], *, limit: int = SIZE_LIMIT) -> str:
     """The text of a file or pipe, in Unicode NFC, with every line ending as a line feed.
 
     The encoding is the first that applies: the one that a byte-order mark names; UTF-16 or
-    UTF-32, known by their zero bytes; a code page declared by XML's ``encoding`` or DOT's
-    ``charset``; UTF-8; Windows-1252. Any other code page must be declared: it is refused where
+    UTF-32, known by their zero bytes; UTF-8; a code page declared by XML's ``encoding`` or DOT's
+    ``charset``; Windows-1252. Any other code page must be declared: it is refused where
     four non-ASCII letters in a row give it away, and otherwise read as Windows-1252. A trailing
     Ctrl-Z is dropped.
 
@@ -98,6 +99,11 @@ def _decode(data: bytes) -> str:
             return _decode_as(data[len(mark) :], encoding)
     if b"\0" in data[:_SNIFFED_BYTES]:
         return _decode_as(data, _wide_encoding(data[:_SNIFFED_BYTES]))
+    # Editors save as UTF-8 and leave any declaration be; other code pages seldom pass for it.
+    # An escape byte marks the seven-bit ones, such as ISO-2022-JP.
+    if b"\x1b" not in data:
+        with suppress(UnicodeDecodeError):
+            return data.decode("UTF-8")
     declared = _declared_code_page(data[:_SNIFFED_BYTES])
     if declared and declared not in _WESTERN_CODE_PAGES:
         return _decode_as(data, declared)

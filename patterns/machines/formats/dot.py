@@ -12,6 +12,7 @@ from patterns.machines.formats.dot_labels import (
 )
 from patterns.machines.formats.dot_syntax import EDGE_LIMIT, Attributes, Edge, Graph, parse_graph
 from patterns.machines.formats.dot_tokens import Token, error_on, shown
+from patterns.machines.formats.legend import apply_legend
 from patterns.machines.machine import Machine, Transition
 
 _ATTRIBUTES = frozenset({"label", "xlabel", "shape", "style", "peripheries"})
@@ -34,7 +35,7 @@ def parse_dot(text: str) -> Machine:
     markers = _markers(graph, edges)
     states = {name: node for name, node in graph.nodes.items() if name not in markers}
     start = _marked_start(edges, markers)
-    return Machine(
+    machine = Machine(
         _transitions([edge for edge in edges if edge.source not in markers]),
         next(iter(states), None) if start is None else start,
         state_outputs=state_outputs(
@@ -43,6 +44,7 @@ def parse_dot(text: str) -> Machine:
         accepting=[name for name, node in states.items() if _accepts(node)],
         states=states,
     )
+    return apply_legend(machine, text)
 
 
 def _meaningful_edges(graph: Graph) -> list[Edge]:
