@@ -150,6 +150,13 @@ class Result:
 
         return load(path)
 
+    def _repr_png_(self) -> bytes | None:
+        from cellassembly.plots.figures import render
+        from cellassembly.plots.raster import preview
+
+        figure = preview(self)
+        return None if figure is None else render(figure)
+
     def __repr__(self) -> str:
         span = f"{self.start:g} to {self.stop:g} ms"
         return f"<Result: {len(self.neuron)} spikes of {len(self._groups)} groups, {span}>"

@@ -124,6 +124,12 @@ class Experiment(Keys):
     def verify(self) -> Verdict:
         """Compare the spikes on the chosen simulator with the reference."""
 
+    def draw_model(self, path: Path) -> None:
+        """Write a diagram of the model itself, for ``draw --model``. Few kinds have one."""
+        raise InputError(
+            f"kind {self.kind!r} has no diagram of its model; leave out --model to draw its network"
+        )
+
     def report(self, outcome: Outcome) -> dict[str, Any]:
         """The JSON object for an outcome of this experiment."""
         figures = outcome.result.summary() if outcome.result else {}

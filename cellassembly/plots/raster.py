@@ -3,25 +3,20 @@
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cellassembly import checks
 from cellassembly.errors import InputError
 from cellassembly.groups import Group
-from cellassembly.plots.figures import as_text, new_figure
+from cellassembly.plots.figures import KIND_COLOURS, as_text, new_figure
 from cellassembly.result import Result
 
-_COLOURS = {
-    "input": "#007a5a",
-    "assembly": "#0060a0",
-    "relay": "#8a4f9e",
-    "gate": "#c45000",
-    "population": "#333333",
-}
 _MOST_ROWS = 300
 _ROW_INCHES = 0.17
 _FILL = 0.8  # of a row's height
+_PREVIEW_ROWS, _PREVIEW_SPIKES, _PREVIEW_MS = 60, 200_000, 5000.0
 
 
 def raster(
@@ -54,6 +49,29 @@ def raster(
     return figure
 
 
+def preview(result: Result) -> Figure | None:
+    """As much as can be drawn at once, with a title that says what is left out."""
+    if not result.groups or result.stop <= result.start:
+        return None
+    stop = min(result.stop, result.start + _PREVIEW_MS)
+    if len(result.time_ms) > _PREVIEW_SPIKES and result.time_ms[_PREVIEW_SPIKES] > result.start:
+        stop = min(stop, float(result.time_ms[_PREVIEW_SPIKES]))
+    count = np.searchsorted(result.time_ms, stop, side="right")
+    groups = list(result.groups.values())
+    head = Result(groups, result.neuron[:count], result.time_ms[:count], result.start, stop)
+    rows = [group for group in groups if not group.internal] or groups
+    cuts = []
+    if stop < result.stop:
+        cuts.append(f"the first {stop - result.start:,g} of {result.stop - result.start:,.0f} ms")
+    if len(rows) > _PREVIEW_ROWS:
+        cuts.append(f"{_PREVIEW_ROWS} of {len(rows):,} groups")
+        fired = np.bincount(head.neuron, minlength=head.neurons)
+        rows.sort(key=lambda group: not fired[group.neurons].any())
+        rows = sorted(rows[:_PREVIEW_ROWS], key=lambda group: group.first)
+    title = f"{', '.join(cuts)}; raster() draws more" if cuts else None
+    return raster(head, rows, title=title)
+
+
 def _default_rows(result: Result) -> list[Group]:
     """All but the internal groups; of very many, only those that fired."""
     rows = [group for group in result.groups.values() if not group.internal]
@@ -77,7 +95,7 @@ def _draw_spikes(
                 marker="|",
                 markersize=max(1.0, 0.7 * _FILL * row_points / group.size),
                 markeredgewidth=1.0 if group.sustained else 1.6,
-                color=_COLOURS[group.kind],
+                color=KIND_COLOURS[group.kind],
                 rasterized=True,
             )
 
@@ -88,7 +106,7 @@ def _draw_bands(ax: Axes, result: Result, rows: Sequence[Group]) -> None:
             ax.axhspan(row - 0.5, row + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
         if group.sustained:
             spans = [(begin, end - begin) for begin, end in result.intervals(group)]
-            colour = _COLOURS[group.kind]
+            colour = KIND_COLOURS[group.kind]
             ax.broken_barh(spans, (row - 0.48, 0.96), color=colour, alpha=0.22, linewidth=0)
 
 
@@ -98,7 +116,7 @@ def _label_rows(ax: Axes, rows: Sequence[Group]) -> None:
     ax.set_yticks(labelled, labels, fontsize=8 if len(rows) > 20 else 10)
     ax.tick_params(axis="y", length=0)
     for row, label in zip(labelled, ax.get_yticklabels(), strict=True):
-        label.set_color(_COLOURS[rows[row].kind])
+        label.set_color(KIND_COLOURS[rows[row].kind])
     for row in range(1, len(rows)):
         if rows[row].kind != rows[row - 1].kind:
             ax.axhline(row - 0.5, color="#999999", linewidth=0.6)

@@ -1,0 +1,40 @@
+"""The command ``draw``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from cellassembly.cli.console import verbose_option, working
+from cellassembly.cli.options import takes_experiment
+from cellassembly.errors import InputError
+from cellassembly.files.atomic import check_writable
+
+if TYPE_CHECKING:
+    from cellassembly.experiments import Experiment
+
+
+@click.command()
+@takes_experiment
+@click.option(
+    "-o",
+    "--out",
+    "picture",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="PICTURE",
+    help="The file to write: .svg, .png, .pdf, .dot or .gv; with --model also .mmd.",
+)
+@click.option("--model", is_flag=True, help="Draw the state machine itself, not its network.")
+@verbose_option
+def draw(file: Path, experiment: "Experiment", picture: Path, model: bool, verbose: bool) -> None:
+    """Draw the network of an experiment or a state-machine file."""
+    check_writable(picture)
+    sources = [file, *(value for _, value in experiment if isinstance(value, Path))]
+    if picture.exists() and any(path.exists() and picture.samefile(path) for path in sources):
+        raise InputError("the drawing would replace a file that it is made from", file=picture)
+    with working(verbose):
+        if model:
+            experiment.draw_model(picture)
+        else:
+            experiment.network().draw(picture)

@@ -1,0 +1,71 @@
+"""A network in the notation of Evans, Mitchell and Huyck."""
+
+from functools import partial
+from os import PathLike
+
+import numpy as np
+
+from cellassembly.arrays import Connection
+from cellassembly.connectors import AllToAll, Pairs, Random
+from cellassembly.diagrams.diagram import Diagram
+from cellassembly.diagrams.dot import to_dot
+from cellassembly.diagrams.graph import Edge, Graph, Node, Sign
+from cellassembly.diagrams.stacking import stacked
+from cellassembly.wiring import Wiring
+
+_MOST_PREVIEWED = 20_000  # groups and connections
+
+
+def draw(net: Wiring, path: str | PathLike[str] | None = None) -> Diagram:
+    """The network as it is now, saved to `path` if one is given."""
+    whole = graph_of(net)
+    diagram = Diagram(stacked(whole), partial(to_dot, whole))
+    if path is not None:
+        diagram.save(path)
+    return diagram
+
+
+def preview(net: Wiring) -> bytes | None:
+    """A PNG, unless the network is empty or too large to draw at once."""
+    if not 0 < len(net.groups) + len(net.connections) <= _MOST_PREVIEWED:
+        return None
+    return draw(net)._repr_png_()
+
+
+def graph_of(net: Wiring) -> Graph:
+    """A node for each group, and an edge for each connection that no triad stands for."""
+    numbers = {label: number for number, label in enumerate(net.groups)}
+    nodes = [Node(label, group.kind, f"{group.size:,}") for label, group in net.groups.items()]
+    bare = {number for number, node in enumerate(nodes) if node.shape == "assembly"}
+    edges = []
+    for connection in net.connections:
+        source, target = numbers[connection.pre.label], numbers[connection.post.label]
+        connector = connection.connector
+        if source == target and source in bare and isinstance(connector, AllToAll):
+            bare.remove(source)
+            nodes[source] = nodes[source]._replace(self_connected=connector.self_connections)
+        else:
+            edges.append(_edge(connection, source, target))
+    return Graph(nodes, edges, usual=AllToAll.name)
+
+
+def _edge(connection: Connection, source: int, target: int) -> Edge:
+    """A connection's label and style."""
+    connector = connection.connector
+    label = connector.name
+    if isinstance(connector, Random):
+        label = f"random {100 * connector.probability:.3g}%"
+    elif isinstance(connector, Pairs):
+        label = f"{len(connector):,} pair{'s' * (len(connector) != 1)}"
+    return Edge(source, target, (label,), _sign(connection))
+
+
+def _sign(connection: Connection) -> Sign:
+    weight = connection.weight
+    if isinstance(weight, np.ndarray):
+        excites, inhibits = bool((weight > 0).any()), bool((weight < 0).any())
+    else:
+        excites, inhibits = weight > 0, weight < 0
+    if excites:
+        return "±" if inhibits else "+"
+    return "-" if inhibits else "0"
