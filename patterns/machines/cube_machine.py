@@ -18,6 +18,7 @@ ANY = "*"
 MOST_BITS = 1_000
 MOST_ROWS = 20_000
 MOST_TRANSITIONS = 1_000_000
+_EXTRA_PROBES = 400  # Shared among the states, so that a large table verifies in good time.
 
 
 class CubeMachine(Machine):
@@ -93,7 +94,8 @@ class CubeMachine(Machine):
         )
         tried = (*_near_misses(cubes, bits, rng), "".join(bits), "".join(flipped))
         gaps = (symbol for symbol in dict.fromkeys(tried) if not self._meeting(state, symbol))
-        extra = (*islice(overlaps, GAPS_PROBED), *islice(gaps, GAPS_PROBED))
+        most = min(GAPS_PROBED, max(2, _EXTRA_PROBES // len(self.states)))
+        extra = (*islice(overlaps, most), *islice(gaps, most))
         return list(dict.fromkeys([*taken, *extra]))
 
     def most_matches(self) -> int:
