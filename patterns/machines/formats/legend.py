@@ -30,7 +30,7 @@ class Legend:
         self.symbols = _spellings(
             [*used, *outputs, *machine.state_outputs.values()],
             lambda name: _is_plain(name) and name not in _NO_INPUT,
-            lambda name, _: ascii(name),
+            lambda name, _: repr(name) if _is_plain(name) else ascii(name),
         )
         self._inputs = () if used == machine.inputs else machine.inputs
 
