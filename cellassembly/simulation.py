@@ -159,12 +159,13 @@ class Simulation(_OnSimulator):
 
     def _run_until(self, stop: int) -> Spikes:
         lowered = self._lowered
+        lowered.backend.resume()
         due = self._loaded_until, stop + self._notice * lowered.backend.runs_ahead
         lowered.load(Spikes.join([self._network.stimuli.between(*due), self._sent.between(*due)]))
         self._loaded_until = due[1]
         self._sent = self._sent.between(due[1], LAST_STEP)
         with quiet():
-            lowered.backend.sim.run_until(round((stop + lowered.lead) * lowered.timestep, 6))
+            lowered.backend.run_until(round((stop + lowered.lead) * lowered.timestep, 6))
         self._step = stop
         return lowered.recorded(clear=True)
 

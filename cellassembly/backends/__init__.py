@@ -49,6 +49,12 @@ def load(name: str | None = None, *, bulk: bool = True) -> Backend:
     return module.backend(bulk)
 
 
+def prepare_for_threads(name: str) -> None:
+    """Call on the main thread before another one loads this simulator."""
+    if name == "brian2":  # importing it sets a signal handler, which no other thread may do
+        load(name)
+
+
 def of(sim: ModuleType, *, bulk: bool = True) -> Backend:
     """The backend for a PyNN module that the user has imported."""
     package, _, name = getattr(sim, "__name__", "").partition(".")

@@ -32,6 +32,13 @@ class Backend:
         """Start an empty simulation, ending any earlier one."""
         self.sim.setup(timestep=timestep, min_delay=min_delay, max_delay=max_delay)
 
+    def resume(self) -> None:
+        """Get ready to go on from `setup`, perhaps on another thread."""
+
+    def run_until(self, time: float) -> None:
+        """Run to a later time, in ms."""
+        self.sim.run_until(time)
+
     def epoch(self) -> object:
         """A value that is replaced whenever PyNN's ``setup`` is called, by us or by the user."""
         return self.sim.simulator.state.recorders

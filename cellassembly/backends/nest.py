@@ -2,8 +2,10 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from ctypes import CDLL
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -49,6 +51,8 @@ class PlainNest(Backend):
     runs_ahead = True
 
     def setup(self, timestep: float, min_delay: float, max_delay: float, threads: int) -> None:
+        _fit_this_thread(state.threads)
+        self._threads = threads
         sim.setup(
             timestep=timestep,
             min_delay=min_delay,
@@ -57,6 +61,12 @@ class PlainNest(Backend):
             threads=threads,
         )
         sim.end()  # removes the temporary folder of `setup`, and leaves the simulation as it is
+        # NEST would shrink its spike buffer after each volley and log that for ever, and PyNN
+        # copies the log whenever it asks the time: each stretch would cost more than the last.
+        nest.SetKernelStatus({"spike_buffer_shrink_limit": 0.0})
+
+    def resume(self) -> None:
+        _fit_this_thread(self._threads)
 
     def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
         super().set_spikes(sources, index, _inside_their_steps(times))
@@ -70,6 +80,10 @@ class BulkNest(PlainNest):
 
     def sources(self, size: int, label: str) -> Any:
         return _Population(size, sim.SpikeSourceArray(spike_times=[]), label, {})
+
+    def run_until(self, time: float) -> None:
+        # PyNN's own asks the time four times, which costs more than a short stretch itself.
+        state.run(time - state.t)
 
     def connector(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> Any:
         return _BulkConnector(pre, post, weight, delay)
@@ -96,6 +110,19 @@ def backend(bulk: bool) -> Backend:
     """The bulk path on the versions whose insides it knows, else the plain one."""
     known = pyNN.__version__.startswith("0.13.") and nest.__version__.startswith("3.10.")
     return BulkNest() if bulk and known else PlainNest()
+
+
+@cache
+def _openmp_setter() -> Callable[[int], object] | None:
+    """``omp_set_num_threads`` of the OpenMP that NEST is linked to, if there is one."""
+    kernel = sys.modules.get("nest.nestkernel_api")
+    return getattr(CDLL(kernel.__file__), "omp_set_num_threads", None) if kernel else None
+
+
+def _fit_this_thread(threads: int) -> None:
+    """OpenMP gives a new Python thread a team of every core, and NEST crashes on a wrong team."""
+    if set_threads := _openmp_setter():
+        set_threads(threads)
 
 
 def _inside_their_steps(times: Floats) -> Floats:
