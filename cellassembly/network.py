@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from os import PathLike
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from cellassembly.cells import Cell
 from cellassembly.connectors import AllToAll
@@ -15,6 +17,9 @@ from cellassembly.result import Result
 from cellassembly.simulation import Built, Simulation
 from cellassembly.strengths import SUPPRESSION_MARGIN
 from cellassembly.wiring import Wiring
+
+if TYPE_CHECKING:
+    from cellassembly.diagrams import Diagram
 
 Groups = Group | str | Iterable[Group | str]
 
@@ -165,9 +170,25 @@ class Network(Wiring):
         """Put the network on a simulator, to be sent spikes and advanced a stretch at a time."""
         return Simulation(self, backend, faults=faults, threads=threads)
 
-    def build(self, sim: ModuleType, *, faults: Faults | None = None) -> Built:
-        """Add the network to a PyNN simulation of your own, after your ``sim.setup``."""
-        return Built(self, sim, faults=faults)
+    def build(
+        self, sim: ModuleType, *, duration: float | None = None, faults: Faults | None = None
+    ) -> Built:
+        """Add the network to a PyNN simulation of your own, after your ``sim.setup``.
+
+        A network with noise needs the `duration`, in ms, for which that is to be drawn.
+        """
+        return Built(self, sim, duration=duration, faults=faults)
+
+    def draw(self, path: str | PathLike[str] | None = None) -> "Diagram":
+        """The groups and connections as a diagram, saved to `path` if one is given."""
+        from cellassembly.diagrams.network import draw
+
+        return draw(self, path)
+
+    def _repr_png_(self) -> bytes | None:
+        from cellassembly.diagrams.network import preview
+
+        return preview(self)
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.groups)} groups, {self.neurons} neurons>"

@@ -173,10 +173,20 @@ class Simulation(_OnSimulator):
 class Built(_OnSimulator):
     """A network inside a PyNN simulation that the user has set up, and will run."""
 
-    def __init__(self, network: Wiring, sim: ModuleType, *, faults: Faults | None = None) -> None:
+    def __init__(
+        self,
+        network: Wiring,
+        sim: ModuleType,
+        *,
+        duration: float | None = None,
+        faults: Faults | None = None,
+    ) -> None:
         backend = backends.of(sim)
         super().__init__(network)
-        spikes = network.stimuli.between()
+        last = LAST_STEP
+        if duration is not None:
+            last = round(checks.number("duration", duration, at_least=0) / network.timestep)
+        spikes = network.stimuli.between(0, last)
         with quiet():
             timestep, now = sim.get_time_step(), sim.get_current_time()
             least = sim.get_min_delay() if backend.runs_ahead else 0.0

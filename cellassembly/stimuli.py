@@ -1,6 +1,7 @@
 """When a network's sources fire."""
 
 from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,8 +9,10 @@ from numpy.typing import ArrayLike
 from cellassembly.connectors import Indices
 from cellassembly.errors import InputError
 from cellassembly.groups import Group
+from cellassembly.seeds import generator
 
 LAST_STEP = 2**36
+_NOISE_BLOCK = 4096  # steps that are drawn together
 
 
 class Spikes(NamedTuple):
@@ -74,13 +77,41 @@ class Stimuli:
         self._seed = seed
         self._sorted = Spikes.join([])
         self._added: list[Spikes] = []
+        self._noise: list[tuple[Group, float, int]] = []
+        self._drawn: dict[int, Spikes] = {}
 
     def add(self, source: Group, times: ArrayLike, cells: ArrayLike | None) -> None:
         """Schedule spikes."""
         self._added.append(source_spikes(source, times, cells, self._timestep))
 
+    def add_noise(self, source: Group, chance: float, first_step: int) -> None:
+        """Let each of a source's cells fire with this chance in every step from `first_step`."""
+        self._noise.append((source, chance, first_step))
+        self._drawn = {}
+
     def between(self, start: int = 0, stop: int = LAST_STEP) -> Spikes:
         """The spikes from step `start` up to but not at `stop`."""
         if self._added:
             self._sorted, self._added = Spikes.join([self._sorted, *self._added]), []
-        return self._sorted.between(start, stop)
+        scheduled = self._sorted.between(start, stop)
+        if not self._noise:
+            return scheduled
+        if stop == LAST_STEP:
+            raise InputError("the network has noise, which never ends: give a duration")
+        blocks = range(start // _NOISE_BLOCK, -(-stop // _NOISE_BLOCK))
+        return Spikes.join([scheduled, *(self._block(n).between(start, stop) for n in blocks)])
+
+    def _block(self, number: int) -> Spikes:
+        """Noise is drawn in fixed blocks, so it does not depend on how a run is divided."""
+        if number not in self._drawn:
+            parts = []
+            for source, chance, first_step in self._noise:
+                rng = generator(self._seed, "noise", crc32(source.label.encode()), number)
+                places = _NOISE_BLOCK * source.size
+                fired = rng.choice(places, rng.binomial(places, chance), replace=False)
+                step, cell = np.divmod(fired, source.size)
+                step += number * _NOISE_BLOCK
+                due = step >= first_step
+                parts.append(Spikes(source.first + cell[due], step[due]))
+            self._drawn = {number: Spikes.join(parts)}
+        return self._drawn[number]

@@ -41,6 +41,8 @@ class Strengths:
     """The lowest potential under those volleys, over the peak under one."""
     hop: float
     """From a volley to the peak that it raises in the next cell."""
+    latency: float
+    """From a volley to the volley that it ignites in a resting group."""
     fade: float
     """From a volley's arrival until a tenth of its peak is left."""
 
@@ -104,5 +106,6 @@ def derive(cell: Cell, timestep: float, delay: float) -> Strengths:
         pile_up=float(level.max()),
         trough=float(level.min()),
         hop=delay + peak_step * timestep,
+        latency=delay + int(np.argmax(ignite * shape >= 1)) * timestep,
         fade=(peak_step + int(np.argmax(shape[peak_step:] < _FADED))) * timestep,
     )

@@ -1,5 +1,7 @@
 """Groups, synapses and input spikes: a network before any meaning is given to it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import MappingProxyType
 
 import numpy as np
@@ -37,6 +39,7 @@ class Wiring:
         self.stimuli = Stimuli(self.timestep, self.seed)
         self._groups: dict[str, Group] = {}
         self._cells: dict[str, Cell] = {}
+        self._hidden = False
 
     @property
     def groups(self) -> MappingProxyType[str, Group]:
@@ -54,6 +57,15 @@ class Wiring:
         if group not in self._groups:
             raise InputError(unknown("group", group, self._groups))
         return self._groups[group]
+
+    @contextmanager
+    def hidden(self) -> Iterator[None]:
+        """Make every group that is added within this ``with`` block internal."""
+        before, self._hidden = self._hidden, True
+        try:
+            yield
+        finally:
+            self._hidden = before
 
     def cell_of(self, group: Group | str) -> Cell:
         """The constants of a group's cells."""
@@ -75,6 +87,17 @@ class Wiring:
         to_steps(times, self.timestep, f"times of {label!r}")
         group = self._add(label, "input", size, self.cell, self.timestep, internal)
         self.schedule(group, times)
+        return group
+
+    def noise(self, label: str, rate: float, *, size: int = 1, internal: bool = False) -> Group:
+        """Add spike sources that each fire at random, `rate` times a second on average.
+
+        The spikes follow from the seed and the label, and are the same on every backend.
+        """
+        checks.number("rate", rate, at_least=0, at_most=1000 / self.timestep)
+        group = self.input(label, size=size, internal=internal)
+        first_step = round(self.delay / self.timestep) + 1
+        self.stimuli.add_noise(group, min(1.0, rate * self.timestep / 1000), first_step)
         return group
 
     def schedule(
@@ -153,6 +176,7 @@ class Wiring:
         if label in self._groups:
             raise InputError(f"the network already has a group {label!r}")
         size = checks.whole(f"the size of {label!r}", size)
+        internal = internal or self._hidden
         group = self._groups[label] = Group(label, kind, self.neurons, size, window, internal)
         self._cells[label] = cell
         self.neurons += size

@@ -1,7 +1,34 @@
 """Programs made of cell assemblies."""
 
+from patterns.blocks.logic import And, AtLeast, Not, Or, Xor
+from patterns.blocks.memory import Counter, Latch, Register
+from patterns.blocks.selection import RandomChoice, WinnerTakeAll
+from patterns.blocks.timing import Clock, Sequence, Timer
+from patterns.crossing import PedestrianCrossing
 from patterns.machines.circuit import MachineCircuit
-from patterns.machines.formats import read_machine
+from patterns.machines.formats import read_machine, write_machine
+from patterns.machines.live import Change, LiveMachine
 from patterns.machines.machine import Machine
 
-__all__ = ["Machine", "MachineCircuit", "read_machine"]
+__all__ = [
+    "And",
+    "AtLeast",
+    "Change",
+    "Clock",
+    "Counter",
+    "Latch",
+    "LiveMachine",
+    "Machine",
+    "MachineCircuit",
+    "Not",
+    "Or",
+    "PedestrianCrossing",
+    "RandomChoice",
+    "Register",
+    "Sequence",
+    "Timer",
+    "WinnerTakeAll",
+    "Xor",
+    "read_machine",
+    "write_machine",
+]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from cellassembly import Group, InputError, Network
+from cellassembly import Group, InputError, Network, checks
 from cellassembly.errors import unknown
 from cellassembly.network import DEFAULT_SIZE
 
@@ -16,6 +16,18 @@ class Ports(dict[str, Group]):
 
     def __missing__(self, name: str) -> Group:
         raise InputError(unknown(self._what, name, self))
+
+
+def port_names(what: str, names: int | Iterable[str], least: int = 1) -> list[str]:
+    """Distinct names as given, or "0", "1" and so on for a count."""
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        return [str(number) for number in range(checks.whole(what, names, at_least=least))]
+    listed = list(names)
+    if not all(isinstance(name, str) for name in listed) or len(set(listed)) < len(listed):
+        raise InputError(f"{what} must be distinct names, not {listed!r}")
+    if len(listed) < least:
+        raise InputError(f"{what} must be at least {least}, not {listed!r}")
+    return listed
 
 
 class Pattern:
@@ -44,6 +56,9 @@ class Pattern:
             label, self.size, self_connections=self.size == 1, internal=internal
         )
 
+    def _relay(self, part: str, *, internal: bool = True) -> Group:
+        return self.net.relay(self._label(part), self.size, internal=internal)
+
     def _gate(
         self,
         part: str,
@@ -58,6 +73,11 @@ class Pattern:
     def _input(self, name: str) -> Group:
         """Add an input port that takes volleys."""
         port = self.inputs[name] = self._gate(f"in:{name}", internal=False)
+        return port
+
+    def _level_input(self, name: str) -> Group:
+        """Add an input port that follows a level."""
+        port = self.inputs[name] = self._relay(f"in:{name}", internal=False)
         return port
 
     def _output(self, name: str) -> Group:

@@ -3,18 +3,35 @@
 import io
 import sys
 from collections.abc import Sequence
+from importlib.metadata import entry_points
 
 import click
 
 from cellassembly.cli.doctor import doctor
+from cellassembly.cli.draw import draw
 from cellassembly.cli.running import run, verify
 from cellassembly.errors import CellAssemblyError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
+class _Commands(click.Group):
+    """Ours, and those that packages add through the ``cellassembly.commands`` entry points."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*self.commands, *sorted(entry_points(group="cellassembly.commands").names)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in self.commands:
+            return self.commands[cmd_name]
+        added = entry_points(group="cellassembly.commands", name=cmd_name)
+        return next((point.load() for point in added), None)
+
+
 @click.group(
-    commands=[run, verify, doctor], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[run, verify, draw, doctor],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="cellassembly")
 def command() -> None:

@@ -81,9 +81,15 @@ def _setting(text: str) -> tuple[str, Any]:
     return key.strip(), _value(value)
 
 
+def _readable(argument: str) -> str:
+    """Under an ASCII locale, accented letters arrive as escaped bytes."""
+    return argument.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def _value(text: str) -> Any:
     from cellassembly.experiments.loading import parse_toml
 
+    text = _readable(text)
     try:
         return parse_toml(f"value = {text}")["value"]
     except InputError:
@@ -95,7 +101,7 @@ def _list(text: str) -> list[Any]:
     if isinstance(value := _value(text), list):
         return value
     items, depth = [""], 0
-    for character in text:
+    for character in _readable(text):
         depth += (character in "([{") - (character in ")]}")
         if character == "," and depth <= 0:
             items.append("")

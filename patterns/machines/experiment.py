@@ -107,6 +107,11 @@ class MachineExperiment(Experiment):
     def network(self) -> Network:
         return running.prepare(self.model, self.symbols, self.times, **self._options)[0].net
 
+    def draw_model(self, path: Path) -> None:
+        from patterns.machines.diagram import draw_or_write
+
+        draw_or_write(self.model, path)
+
     def run(self) -> Outcome:
         done = self.model.run(self.symbols, self.backend, times=self.times, **self._options)
         answers: dict[str, Any] = {"states": done.states, "outputs": done.outputs}

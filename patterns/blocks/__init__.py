@@ -1,0 +1,1 @@
+"""Logic, memory, timing and selection, as patterns with named ports."""

@@ -1,0 +1,317 @@
+"""Each pattern against its plain definition, on both backends."""
+
+import random
+from collections import Counter as Tally
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import assert_same_spikes, needs_nest
+
+from cellassembly import Faults, InputError, Network
+from patterns import (
+    And,
+    AtLeast,
+    Clock,
+    Counter,
+    Latch,
+    Machine,
+    Not,
+    Or,
+    PedestrianCrossing,
+    RandomChoice,
+    Register,
+    Sequence,
+    Timer,
+    WinnerTakeAll,
+    Xor,
+)
+
+FAULTS = Faults(weight_noise=0.1, threshold_noise=0.05, dead_cells=1)
+with_and_without_faults = pytest.mark.parametrize("faults", [None, FAULTS], ids=["clean", "faulty"])
+PORT = 2  # ms from an input's spike to the volley of the port that it ignites
+
+
+def fire(port, times, net):
+    net.ignite(port, when=net.input(f"into {port.label}", times))
+
+
+def level(net, name, values, interval):
+    """An assembly that takes `values`, one each interval; each begins at its own phase."""
+    held, jitter = net.assembly(name), random.Random(name)
+    times = [(value, 10 + interval * n + jitter.randrange(3)) for n, value in enumerate(values)]
+    net.ignite(held, when=net.input(f"{name} on", [time for value, time in times if value]))
+    net.suppress(held, by=net.input(f"{name} off", [time for value, time in times if not value]))
+    return held
+
+
+def all_gates(net, width):
+    gates = [kind(net, kind.__name__, width) for kind in (And, Or, Xor)]
+    return gates + [AtLeast(net, f"{k} of", k, width) for k in range(1, width + 1)]
+
+
+@with_and_without_faults
+def test_gates_follow_their_truth_tables_on_levels(backend, faults):
+    net = Network()
+    gates = [*all_gates(net, 5), Xor(net, "pair"), Not(net, "not")]
+    rows = list(product([False, True], repeat=5))
+    random.Random(0).shuffle(rows)
+    interval = max(gate.settling for gate in gates) + 20
+    levels = [
+        level(net, f"x{n}", column, interval) for n, column in enumerate(zip(*rows, strict=True))
+    ]
+    for gate in gates:
+        for port, source in zip(gate.inputs.values(), levels, strict=False):
+            net.ignite(port, when=source)
+    result = net.run(interval * len(rows) + 10, backend, faults=faults)
+    for gate, (number, row) in product(gates, enumerate(rows)):
+        settled = 10 + interval * number + 8 + gate.settling
+        for at in (settled, settled + 1, settled + 2, 10 + interval * (number + 1)):
+            found = bool(result.active(at, [gate.outputs["out"]]))
+            assert found == gate.definition(row[: len(gate.inputs)]), (gate, row, at)
+
+
+def test_gates_follow_their_truth_tables_on_volleys(backend):
+    net = Network()
+    gates, rows = all_gates(net, 5), list(product([False, True], repeat=5))
+    for place in range(5):
+        source = net.input(f"x{place}", [10 + 50 * n for n, row in enumerate(rows) if row[place]])
+        for gate in gates:
+            net.ignite(gate.inputs[str(place)], when=source)
+    result = net.run(50 * len(rows) + 10, backend)
+    for gate in gates:
+        answered = {int(time - 10) // 50 for time in result.onsets(gate.outputs["out"])}
+        assert answered == {n for n, row in enumerate(rows) if gate.definition(row)}, gate
+
+
+@with_and_without_faults
+def test_a_latch_holds_and_reset_wins(backend, faults):
+    net = Network()
+    latch = Latch(net, "bit")
+    fire(latch.inputs["set"], [30, 60, 150, 180], net)
+    fire(latch.inputs["reset"], [90, 120, 180], net)
+    result = net.run(210, backend, faults=faults)
+    found = [result.active(at, latch.outputs.values()) for at in range(25, 210, 30)]
+    assert found == [{f"bit/{name}"} for name in ("off", "on", "on", "off", "off", "on", "off")]
+
+
+@with_and_without_faults
+def test_a_register_changes_only_when_loaded(backend, faults):
+    net, rng = Network(), random.Random(1)
+    register = Register(net, "word", 4)
+    words = [rng.randrange(16) for _ in range(16)]
+    loaded = [n % 3 != 2 for n in range(16)]
+    for bit in range(4):
+        source = level(net, f"d{bit}", [word >> bit & 1 for word in words], 41)
+        net.ignite(register.inputs[str(bit)], when=source)
+    fire(register.inputs["load"], [30 + 41 * n for n in range(16) if loaded[n]], net)
+    fire(register.inputs["clear"], [680], net)
+    result, held = net.run(700, backend, faults=faults), 0
+    for number, word in enumerate(words):
+        held = word if loaded[number] else held
+        assert register.value(result, 45 + 41 * number) == held
+    assert held and register.value(result, 700) == 0
+
+
+@with_and_without_faults
+def test_chained_counters_count_up_and_down(backend, faults):
+    net = Network()
+    ones, threes = Counter(net, "ones", 3), Counter(net, "threes", 4)
+    net.ignite(threes.inputs["up"], when=ones.outputs["carry"])
+    net.ignite(threes.inputs["down"], when=ones.outputs["borrow"])
+    moves = random.Random(2).choices([1, 1, -1], k=50)
+    for port, sign in (("up", 1), ("down", -1)):
+        fire(ones.inputs[port], [20 + 20 * n for n, move in enumerate(moves) if move == sign], net)
+    fire(ones.inputs["reset"], [1030], net)
+    result = net.run(1050, backend, faults=faults)
+    times = range(39, 1020, 20)
+    found = [ones.value(result, at) + 3 * threes.value(result, at) for at in times]
+    assert found == (np.cumsum(moves) % 12).tolist()
+    assert ones.value(result, 1050) == 0
+
+
+@with_and_without_faults
+def test_timers_keep_their_durations(backend, faults):
+    net = Network()
+    timers = [Timer(net, f"t{ms}", ms) for ms in (14, 15, 18, 33, 79, 80, 97, 260, 1000, 1501)]
+    for timer in timers:
+        fire(timer.inputs["start"], [10], net)
+    result = net.run(1600, backend, faults=faults)
+    for timer in timers:
+        due = 10 + PORT + timer.duration
+        assert result.onsets(timer.outputs["done"]) == pytest.approx([due], abs=2 * bool(faults))
+        assert result.intervals(timer.outputs["running"]).tolist() == [
+            pytest.approx([14, due + 3], abs=3)
+        ]
+
+
+def test_a_timer_restarts_and_cancels_at_any_moment(backend):
+    net = Network()
+    restarted, cancelled = Timer(net, "restarted", 110), Timer(net, "cancelled", 110)
+    gaps = [*range(9, 30), *range(90, 109)]
+    starts = [10 + 240 * n for n in range(len(gaps))]
+    later = [start + gap for start, gap in zip(starts, gaps, strict=True)]
+    fire(restarted.inputs["start"], starts + later, net)
+    fire(cancelled.inputs["start"], starts, net)
+    fire(cancelled.inputs["cancel"], [time - 9 for time in later[:21]] + later[21:], net)
+    result = net.run(240 * len(gaps) + 10, backend)
+    assert result.onsets(restarted.outputs["done"]).tolist() == [t + PORT + 110 for t in later]
+    assert len(result.onsets(cancelled.outputs["done"])) == 0
+
+
+@needs_nest
+@settings(max_examples=15)
+@given(st.integers(20, 3000), st.sampled_from([1.0, 0.5, 0.1]))
+def test_a_timer_of_any_duration_at_any_time_step(duration, timestep):
+    net = Network(timestep=timestep)
+    timer = Timer(net, "timer", duration)
+    fire(timer.inputs["start"], [10], net)
+    result = net.run(duration + 100, "nest")
+    due = result.onsets(timer.inputs["start"]) + duration
+    assert result.onsets(timer.outputs["done"]) == pytest.approx(
+        due, abs=0 if timestep == 1 else 2 + duration / 100
+    )
+
+
+def test_an_hour_takes_few_cells():
+    net = Network()
+    Timer(net, "hour", 3_600_000)
+    assert net.neurons < 800
+
+
+def test_a_clock_ticks_from_start_to_stop(backend):
+    net = Network()
+    free, gated = Clock(net, "free", 18), Clock(net, "gated", 125, running=False)
+    fire(gated.inputs["start"], [100, 700], net)
+    fire(gated.inputs["stop"], [500], net)
+    result = net.run(1000, backend)
+    assert result.onsets(free.outputs["tick"]).tolist() == list(range(22, 1000, 18))
+    assert result.onsets(gated.outputs["tick"]).tolist() == [227, 352, 477, 827, 952]
+
+
+def test_a_sequence_plays_repeats_restarts_and_stops(backend):
+    net = Network()
+    steps = {"a": 30, "b": 120, "c": 50}
+    once, looped = Sequence(net, "once", steps), Sequence(net, "looped", steps, repeat=True)
+    fire(once.inputs["start"], [10, 300, 400], net)
+    fire(looped.inputs["start"], [10], net)
+    fire(looped.inputs["stop"], [500], net)
+    result = net.run(700, backend)
+
+    def onsets(sequence):
+        return [(result.onsets(sequence.outputs[step]) - 8).tolist() for step in steps]
+
+    assert onsets(once) == [[10, 300, 400], [40, 330, 430], [160, 550]]
+    assert onsets(looped) == [[10, 210, 410], [40, 240, 440], [160, 360]]
+    assert len(result.onsets(once.outputs["done"])) == 2
+    assert result.active(at=100) == {"once/step:b", "looped/step:b"}
+    assert result.active(at=650) == set()
+
+
+@with_and_without_faults
+def test_the_first_input_takes_all(backend, faults):
+    net, rng = Network(), random.Random(3)
+    contest = WinnerTakeAll(net, "contest", 4)
+    lags = np.array(
+        [[rng.choice([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 20]) for _ in range(4)] for _ in range(40)]
+    )
+    starts = 20 + 70 * np.arange(len(lags))
+    for option in range(4):
+        fire(contest.inputs[str(option)], starts + lags[:, option], net)
+    fire(contest.inputs["reset"], starts + 45, net)
+    result = net.run(starts[-1] + 70, backend, faults=faults)
+    assert [contest.winner(result, at) for at in starts + 44] == [str(n) for n in lags.argmin(1)]
+    assert {contest.winner(result, at) for at in starts + 65} == {None}
+
+
+def test_with_evidence_the_busiest_input_wins(backend):
+    net = Network()
+    contest = WinnerTakeAll(net, "contest", ["early", "busy"], evidence=4)
+    fire(contest.inputs["early"], range(20, 300, 40), net)
+    fire(contest.inputs["busy"], range(50, 300, 20), net)
+    result = net.run(300, backend)
+    assert [contest.winner(result, at) for at in (100, 130, 300)] == [None, "busy", "busy"]
+
+
+def dice(seed, draws, sides=5):
+    net = Network(seed=seed)
+    die = RandomChoice(net, "die", sides)
+    fire(die.inputs["draw"], [20 + 200 * n for n in range(draws)], net)
+    return net, die
+
+
+@needs_nest
+@with_and_without_faults
+def test_each_draw_gets_one_uniform_choice(faults):
+    net, die = dice(0, 500)
+    result = net.run(100_020, "nest", faults=faults)
+    answered = np.concatenate([result.onsets(port) for port in die.outputs.values()])
+    assert sorted((answered - 20) // 200) == list(range(500))
+    counts = np.array(list(Tally(die.choices(result)).values()))
+    assert len(counts) == 5
+    assert ((counts - 100) ** 2 / 100).sum() < 13.3  # chi-squared, 4 degrees, 1%
+
+
+@needs_nest
+def test_noise_alone_never_makes_a_choice():
+    net, die = dice(0, 0, sides=1)
+    assert die.choices(net.run(30_000, "nest")) == []
+
+
+@needs_nest
+def test_choices_follow_the_seed_on_any_backend_and_in_any_stretches():
+    net, die = dice(1, 12)
+    whole = net.run(2400, "nest")
+    assert_same_spikes(whole, net.run(2400, "brian2"))
+    live = net.start("nest")
+    assert [c for _ in range(12) for c in die.choices(live.advance(200))] == die.choices(whole)
+    other, other_die = dice(2, 12)
+    assert other_die.choices(other.run(2400, "nest")) != die.choices(whole)
+
+
+def test_one_machine_drives_another(backend):
+    net = Network()
+    halver = Machine([("even", "t", "odd"), ("odd", "t", "even", "t")])
+    first, second = halver.wire(net, "first"), halver.wire(net, "second")
+    net.ignite(second.inputs["t"], when=first.outputs["t"])
+    first.present(["t"] * 8, range(20, 180, 20))
+    assert net.run(200, backend).onsets(second.outputs["t"]) // 20 == pytest.approx([4, 8])
+
+
+@with_and_without_faults
+def test_the_crossing_is_safe_and_serves_every_request(backend, faults):
+    net = Network()
+    crossing = PedestrianCrossing(net, green=150, amber=40, walk=90, flashing=50, red_amber=30)
+    presses = [50, 60, 230, 700, *random.Random(4).sample(range(1200, 3000), 40)]
+    fire(crossing.inputs["button"], presses, net)
+    result = net.run(3600, backend, faults=faults)
+    when = {state: result.intervals(group) for state, group in crossing.outputs.items()}
+    for machine in (crossing.traffic, crossing.pedestrians):
+        ring = list(machine.states)
+        entered = [name for _, name in sorted((t, s) for s in ring for t in when[s][:, 0])]
+        assert all(ring.index(b) == (ring.index(a) + 1) % len(ring) for a, b in pairwise(entered))
+    assert len(when["red"]) == len(when["walk"]) == len(when["waiting"]) > 5
+    assert (when["red"][:, 0] < when["walk"][:, 0]).all()
+    assert (when["flashing"][:, 1] < when["red"][:, 1]).all()
+    assert when["amber"][:2, 0] == pytest.approx([175, 712], abs=10)
+    for state, duration in (("green", 150), ("amber", 40), ("walk", 90), ("flashing", 50)):
+        assert np.diff(when[state]).ravel() == pytest.approx(duration + 8, abs=4)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda net: AtLeast(net, "x", 4, 3), "inputs"),
+        (lambda net: And(net, "x", ["a", "a"]), "distinct"),
+        (lambda net: Timer(net, "x", 5), "at least 14"),
+        (lambda net: Clock(net, "x", float("nan")), "period"),
+        (lambda net: Sequence(net, "x", {"done": 50}), "other than 'done'"),
+        (lambda net: Counter(net, "x", 0), "modulus"),
+        (lambda net: Latch(net, "x").inputs["sett"], "'set'"),
+    ],
+)
+def test_impossible_patterns_are_refused(make, message):
+    with pytest.raises(InputError, match=message):
+        make(Network())
