@@ -1,0 +1,1 @@
+"""A language of communicating threads, compiled to assemblies."""

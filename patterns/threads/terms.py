@@ -1,0 +1,102 @@
+"""Terms: an atom is a str, an integer an int, a list a tuple; the rest is below."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+_PLAIN_ATOM = re.compile(r"[^\W\d_]\w*")
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A name that begins with a capital or ``_``. A bare ``_`` is never bound."""
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """``functor(args)``. The functor may be any term, as in ``A(I)`` or ``initial(P,Q)(1)``."""
+
+    functor: "Term"
+    args: tuple["Term", ...]
+    _hash: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_hash", hash((self.functor, self.args)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+Term = str | int | Variable | Call | tuple["Term", ...]
+Bindings = Mapping[str, Term]
+
+
+def call(functor: Term, *args: Term) -> Call:
+    """``functor(args)``."""
+    return Call(functor, args)
+
+
+def text(term: Term) -> str:
+    """A term as it is written, without spaces.
+
+    >>> text(call("put", "food", ("left", Variable("B"))))
+    'put(food,[left,B])'
+    """
+    if isinstance(term, Call):
+        return f"{text(term.functor)}({','.join(map(text, term.args))})"
+    if isinstance(term, tuple):
+        return f"[{','.join(map(text, term))}]"
+    if isinstance(term, Variable):
+        return term.name
+    if isinstance(term, int) or (_PLAIN_ATOM.fullmatch(term) and not term[0].isupper()):
+        return str(term)
+    return "'" + term.replace("'", "''") + "'"
+
+
+def parts(term: Term) -> Iterator[Term]:
+    """A term and every term within it."""
+    pending = [term]
+    while pending:
+        term = pending.pop()
+        yield term
+        if isinstance(term, Call):
+            pending += (*term.args, term.functor)
+        elif isinstance(term, tuple):
+            pending += term
+
+
+def variables(term: Term) -> set[str]:
+    """The names of a term's variables; none if it is ground."""
+    return {part.name for part in parts(term) if isinstance(part, Variable)}
+
+
+def substitute(term: Term, bindings: Bindings) -> Term:
+    """A term with its bound variables replaced."""
+    if isinstance(term, Variable):
+        return bindings.get(term.name, term)
+    if isinstance(term, Call):
+        args = tuple(substitute(arg, bindings) for arg in term.args)
+        return Call(substitute(term.functor, bindings), args)
+    if isinstance(term, tuple):
+        return tuple(substitute(item, bindings) for item in term)
+    return term
+
+
+def match(pattern: Term, ground: Term, bindings: Bindings | None = None) -> Bindings | None:
+    """`bindings` extended so that `pattern` equals `ground`, or None if it cannot."""
+    found = dict(bindings or {})
+    return found if _matches(pattern, ground, found) else None
+
+
+def _matches(pattern: Term, ground: Term, found: dict[str, Term]) -> bool:
+    if isinstance(pattern, Variable):
+        return pattern.name == "_" or found.setdefault(pattern.name, ground) == ground
+    if isinstance(pattern, Call) and isinstance(ground, Call):
+        return _matches((pattern.functor, *pattern.args), (ground.functor, *ground.args), found)
+    if isinstance(pattern, tuple) and isinstance(ground, tuple):
+        return len(pattern) == len(ground) and all(
+            _matches(mine, theirs, found) for mine, theirs in zip(pattern, ground, strict=True)
+        )
+    return pattern == ground

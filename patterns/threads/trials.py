@@ -1,0 +1,76 @@
+"""What goes into a trial and what comes out, on the reference and in spikes alike."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from patterns.threads.terms import Term, call, text
+
+MAX_ROUNDS = 1000
+
+
+class Interrupt(NamedTuple):
+    """A stream, and the ``sense(...)`` threads that its sensors start."""
+
+    stream: Term
+    senses: tuple[Term, ...]
+
+
+class WeightKey(NamedTuple):
+    """The weight, within a stream, from one thread to another."""
+
+    stream: Term
+    sender: Term
+    receiver: Term
+
+    def __str__(self) -> str:
+        return text(call("weight", self.sender, self.receiver))
+
+
+class Event(NamedTuple):
+    """In a round, counted from 1, a thread did something worth reporting.
+
+    `kind` is effector, fetch, catch, excite, inhibit, pull or retrieve; or, on the reference,
+    increment, decrement or push with the weight's new `value`, or feed.
+    """
+
+    round: int
+    stream: Term
+    thread: Term
+    kind: str
+    term: Term
+    value: int | None = None
+
+    def order(self) -> tuple[int, str, str]:
+        """Events of one round are simultaneous, and are listed by stream and thread."""
+        return self.round, text(self.stream), text(self.thread)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One interrupt and all that followed. `changed` holds the weights that differ from before."""
+
+    interrupt: Interrupt
+    events: tuple[Event, ...]
+    changed: dict[WeightKey, int]
+    rounds: int
+    """The rounds in which some thread moved."""
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def effectors(self) -> list[str]:
+        """The terms that were given to ``effector``, in order of time."""
+        return [text(event.term) for event in self.events if event.kind == "effector"]
+
+    @property
+    def choices(self) -> list[str]:
+        """The terms that ``choice`` and ``transmit`` drew, in order of time."""
+        return [text(event.term) for event in self.events if event.kind in ("fetch", "catch")]
+
+    @property
+    def weights(self) -> dict[str, int]:
+        """The new value of each changed weight; one of another stream has that stream in front."""
+        own = self.interrupt.stream
+        return {
+            ("" if key.stream == own else f"{text(key.stream)}:") + str(key): value
+            for key, value in self.changed.items()
+        }
