@@ -1,5 +1,6 @@
 """Programming with spiking cell assemblies, on PyNN."""
 
+from cellassembly.arrays import Connection
 from cellassembly.cells import Cell
 from cellassembly.connectors import AllToAll, AllToOne, OneToAll, OneToOne, Pairs, Random
 from cellassembly.errors import BackendError, CellAssemblyError, DecodeError, InputError
@@ -8,6 +9,7 @@ from cellassembly.flif import Flif
 from cellassembly.flif_population import FlifPopulation
 from cellassembly.groups import Group
 from cellassembly.network import Network
+from cellassembly.plasticity import Stdp
 from cellassembly.result import Result
 from cellassembly.simulation import Built, Simulation
 from cellassembly.verdict import Verdict
@@ -19,6 +21,7 @@ __all__ = [
     "Built",
     "Cell",
     "CellAssemblyError",
+    "Connection",
     "DecodeError",
     "Faults",
     "Flif",
@@ -32,5 +35,6 @@ __all__ = [
     "Random",
     "Result",
     "Simulation",
+    "Stdp",
     "Verdict",
 ]

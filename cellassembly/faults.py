@@ -20,8 +20,9 @@ class Faults:
     """Faults to build into a network.
 
     Each weight is scaled by its own ``1 + N(0, weight_noise)``, and each cell's gap from rest to
-    threshold by its own ``1 + N(0, threshold_noise)``. No weight changes sign, and a threshold
-    stays above rest and reset. `dead_cells` cells of every assembly, relay and gate never fire.
+    threshold by its own ``1 + N(0, threshold_noise)``. No weight changes sign or passes its rule's
+    `max_weight`, and a threshold stays above rest and reset.
+    `dead_cells` cells of every assembly, relay and gate never fire.
     """
 
     weight_noise: float = 0.0
@@ -39,6 +40,9 @@ class Faults:
         if self.weight_noise:
             noise = generator(seed, "weight noise").normal(1, self.weight_noise, len(weight))
             weight = weight * noise.clip(min=0)
+            if arrays.rules:
+                limits = np.array([*(rule.max_weight for rule in arrays.rules), np.inf])
+                weight = np.minimum(weight, limits[arrays.rule])
         rest, threshold = arrays.cells["rest"], arrays.cells["threshold"].copy()
         if self.threshold_noise:
             gap = threshold - rest

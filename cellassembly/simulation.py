@@ -1,15 +1,19 @@
 """A network running on a simulator."""
 
 import time
+from collections.abc import Iterable
 from types import ModuleType
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cellassembly import backends, checks
+from cellassembly.arrays import Connection, Floats
+from cellassembly.backends import plastic
 from cellassembly.backends.lowering import Lowered
 from cellassembly.backends.quiet import quiet
+from cellassembly.connectors import Indices
 from cellassembly.errors import BackendError, InputError
 from cellassembly.faults import Faults
 from cellassembly.groups import Group
@@ -47,6 +51,26 @@ class _OnSimulator:
     def __getitem__(self, group: Group | str) -> Any:
         """A group as a PyNN PopulationView, to project to and from."""
         return self._lowered.view(self._network[group].label)
+
+    @overload
+    def weights(self, connections: Connection) -> Floats: ...
+    @overload
+    def weights(self, connections: Iterable[Connection]) -> list[Floats]: ...
+    def weights(self, connections: Connection | Iterable[Connection]) -> Floats | list[Floats]:
+        """A plastic connection's weights now, in nA and in the order of its `pairs`.
+
+        Several connections give a list of arrays, at the cost of one reading. NEST shows a change
+        only once the synapse has carried its next spike.
+        """
+        self._check_alive()
+        self._lowered.backend.resume()
+        if isinstance(connections, Iterable):
+            return self._lowered.plastic.weights(list(connections))
+        return self._lowered.plastic.weights([connections])[0]
+
+    def pairs(self, connection: Connection) -> tuple[Indices, Indices]:
+        """The index within `pre` and within `post` of each synapse of a plastic connection."""
+        return self._lowered.plastic.pairs(connection)
 
     def _adopt(self, lowered: Lowered) -> None:
         self._lowered = lowered
@@ -94,6 +118,7 @@ class Simulation(_OnSimulator):
         simulator = backends.load(backend, bulk=bulk)
         super().__init__(network)
         arrays = network.arrays(faults)
+        plastic.check(arrays, simulator)
         longest = float(arrays.delay.max(initial=network.delay))
         with quiet():
             simulator.setup(
@@ -203,7 +228,9 @@ class Built(_OnSimulator):
                 f"an input fires at {spikes.step[0] * timestep:g} ms, but the earliest that this "
                 f"simulation can take is {earliest:g} ms"
             )
-        self._adopt(Lowered(network.arrays(faults), backend))
+        arrays = network.arrays(faults)
+        plastic.check(arrays, backend)
+        self._adopt(Lowered(arrays, backend))
         self._lowered.load(spikes)
 
     def result(self) -> Result:

@@ -14,6 +14,7 @@ from cellassembly.connectors import AllToAll, Connector, Pairs
 from cellassembly.errors import InputError, unknown
 from cellassembly.faults import Faults
 from cellassembly.groups import Group, Kind
+from cellassembly.plasticity import Stdp
 from cellassembly.stimuli import Stimuli, to_steps
 from cellassembly.strengths import Strengths, derive
 
@@ -125,12 +126,14 @@ class Wiring:
         strength: float | None = None,
         weight: ArrayLike | None = None,
         delay: ArrayLike | None = None,
-    ) -> None:
+        plasticity: Stdp | None = None,
+    ) -> Connection:
         """Add synapses of a `strength` or of a `weight`; negative values inhibit.
 
         At `strength` 1, one volley of `pre` just fires the resting cells that it reaches. `weight`
         is in nA a synapse. `delay` is in ms, rounded to whole steps; it defaults to the network's,
         which is also the shortest allowed. With Pairs, weights and delays may be one a pair.
+        With `plasticity` the weights learn; give the result to ``Simulation.weights`` to read them.
         """
         pre, post = self[pre], self[post]
         if not isinstance(connector, Connector):
@@ -149,7 +152,10 @@ class Wiring:
             delays = delays * self.timestep
             if np.any(delays < self.delay - self.timestep / 2):
                 raise InputError(f"delay must be at least the network's, {self.delay:g} ms")
-        self.connections.append(Connection(pre, post, connector, weights, delays))
+        if plasticity is not None:
+            weights = _within_rule(weights, plasticity)
+        self.connections.append(Connection(pre, post, connector, weights, delays, plasticity))
+        return self.connections[-1]
 
     def arrays(self, faults: Faults | None = None) -> Arrays:
         """The cells and synapses as NumPy arrays."""
@@ -161,7 +167,7 @@ class Wiring:
             self.delay,
             np.repeat(is_source, [group.size for group in groups]),
             cell_constants(groups, list(self._cells.values()), self.timestep),
-            *synapses(self.connections, self.seed),
+            **synapses(self.connections, self.seed),
         )
         return faults.apply(flat, self.seed) if faults else flat
 
@@ -181,6 +187,17 @@ class Wiring:
         self._cells[label] = cell
         self.neurons += size
         return group
+
+
+def _within_rule(weights: float | Floats, rule: Stdp) -> float | Floats:
+    if not isinstance(rule, Stdp):
+        raise InputError(f"plasticity must be an Stdp rule, not {rule!r}")
+    # A weight that is derived from a strength may pass the limit by a rounding error.
+    if np.any(weights < 0) or np.any(weights > rule.max_weight * (1 + 1e-9)):
+        raise InputError(
+            f"a plastic weight must start between 0 and max_weight, {rule.max_weight:g} nA"
+        )
+    return np.minimum(weights, rule.max_weight)
 
 
 def _one_or_each(name: str, value: ArrayLike, connector: Connector) -> float | Floats:

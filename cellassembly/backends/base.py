@@ -1,8 +1,8 @@
 """The plain way through PyNN's public API, which each backend may shorten."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import ModuleType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,28 @@ from cellassembly.arrays import Floats
 from cellassembly.connectors import Indices
 
 Parameters = Mapping[str, float | Floats]
+
+
+class Synapses(NamedTuple):
+    """The synapses of one projection."""
+
+    pre: Indices
+    post: Indices
+    weight: Floats
+    delay: Floats
+
+    def places_in(self, found: "Synapses") -> Indices:
+        """Where each of these is among the same synapses, as a simulator lists them later.
+
+        Twins of one delay see the same spikes, so learning never swaps the order of their weights.
+        """
+        ours, theirs = (
+            np.lexsort((each.weight, np.round(each.delay, 6), each.post, each.pre))
+            for each in (self, found)
+        )
+        places = np.empty(len(ours), np.int64)
+        places[ours] = theirs
+        return places
 
 
 def split_by_cell(size: int, index: Indices, times: Floats) -> list[Floats]:
@@ -27,6 +49,8 @@ class Backend:
     """Whether spike times must be given two delays before they are due."""
     extra_first_step: ClassVar[int] = 0
     """The steps that a cell has already been integrated for when time 0 is recorded."""
+    dendritic_delays: ClassVar[bool] = False
+    """Whether STDP delays the postsynaptic spike, and keeps that spike's trace in the cell."""
 
     def setup(self, timestep: float, min_delay: float, max_delay: float, threads: int) -> None:
         """Start an empty simulation, ending any earlier one."""
@@ -59,6 +83,18 @@ class Backend:
     def connector(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> Any:
         """A PyNN connector that makes these synapses."""
         return self.sim.FromListConnector(np.column_stack([pre, post, weight, delay]))
+
+    def set_tau_depression(self, population: Any, index: Indices, tau: float) -> None:
+        """Set the time constant of these cells' traces, if there are `dendritic_delays`."""
+
+    def weight_reader(self, projection: Any, made: Synapses) -> Callable[[], Floats]:
+        """A function that gives a projection's present weights, in the order of `made`."""
+
+        def read() -> Floats:
+            found = Synapses(*np.array(projection.get(["weight", "delay"], format="list")).T)
+            return found.weight[made.places_in(found)]
+
+        return read
 
     def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
         """Give the sources their next spikes, in order of time; all earlier ones have been sent."""

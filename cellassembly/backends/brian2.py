@@ -1,12 +1,13 @@
 """Brian2, with bulk calls beneath real PyNN objects."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from cellassembly.arrays import Floats
-from cellassembly.backends.base import Backend, Parameters
+from cellassembly.backends.base import Backend, Parameters, Synapses
 from cellassembly.backends.quiet import quiet
 from cellassembly.connectors import Indices
 
@@ -30,6 +31,13 @@ v = v_rest + (v - v_rest) * _leak + (_from_e + _from_i + _from_bias) * tau_m / c
 ie = ie * _keep_e
 ii = ii * _keep_i
 """
+_STDP_UNITS = {
+    "tau_plus": brian2.ms,
+    "tau_minus": brian2.ms,
+    "w_max": brian2.nA,
+    "A_plus": 1,
+    "A_minus": 1,
+}
 
 
 class PlainBrian2(Backend):
@@ -62,6 +70,9 @@ class BulkBrian2(PlainBrian2):
 
     def connector(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> Any:
         return _BulkConnector(pre, post, weight, delay)
+
+    def weight_reader(self, projection: Any, made: Synapses) -> Callable[[], Floats]:
+        return lambda: 1e9 * projection._brian2_synapses[0][0].weight_[:]
 
     def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
         sources.brian2_group.set_spikes(index, times * brian2.ms)
@@ -99,4 +110,8 @@ class _BulkConnector(Connector):
         synapses.connect(i=pre, j=post)
         synapses.weight = weight * brian2.nA
         synapses.delay = delay * brian2.ms
+        if isinstance(projection.synapse_type, sim.STDPMechanism):
+            rule = projection.synapse_type.parameter_space
+            for name, unit in _STDP_UNITS.items():
+                setattr(synapses, name, rule[name].base_value * unit)
         projection._n_connections = len(pre)

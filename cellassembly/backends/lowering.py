@@ -7,6 +7,7 @@ import numpy as np
 
 from cellassembly.arrays import Arrays, Floats
 from cellassembly.backends.base import Backend
+from cellassembly.backends.plastic import Plastic
 from cellassembly.backends.quiet import quiet
 from cellassembly.connectors import Indices
 from cellassembly.errors import InputError, unknown
@@ -30,8 +31,8 @@ class Lowered:
     """A network inside the simulator that is set up now.
 
     There is one population for all sources and one for each refractory period (Brian2 allows a
-    population only one), and one projection for each pair of those and each sign. The network's
-    time 0 is the simulator's step `lead`.
+    population only one), and one projection for each pair of those and each sign; Plastic adds
+    its own. The network's time 0 is the simulator's step `lead`.
     """
 
     def __init__(self, arrays: Arrays, backend: Backend, lead: int = 0) -> None:
@@ -53,6 +54,10 @@ class Lowered:
                 self.populations.append(self._create(arrays, neurons))
                 self.populations[-1].record("spikes")
             self._project(arrays)
+            self.plastic = Plastic(
+                arrays, backend, self.populations, self._population_of, self._index_of
+            )
+        self.projections += self.plastic.projections
 
     def view(self, label: str) -> Any:
         """A group's cells as a PyNN PopulationView."""
@@ -101,8 +106,11 @@ class Lowered:
         population_of = self._population_of.astype(np.min_scalar_type(2 * count * count))
         keys = population_of[arrays.pre] * count + population_of[arrays.post]
         keys = 2 * keys + (arrays.weight < 0)
+        plastic = 2 * count * count
+        if arrays.rules:
+            keys[arrays.rule >= 0] = plastic
         sim = self.backend.sim
-        for key in np.flatnonzero(np.bincount(keys)):
+        for key in np.flatnonzero(np.bincount(keys)[:plastic]):
             chosen = np.flatnonzero(keys == key)
             pre, post, sign = np.unravel_index(key, (count, count, 2))
             connector = self.backend.connector(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cellassembly.arrays import Floats
-from cellassembly.backends.base import Backend, Parameters, split_by_cell
+from cellassembly.backends.base import Backend, Parameters, Synapses, split_by_cell
 from cellassembly.backends.quiet import is_verbose, quiet
 from cellassembly.connectors import Indices
 
@@ -49,6 +49,8 @@ class PlainNest(Backend):
     name = "nest"
     sim = sim
     runs_ahead = True
+    dendritic_delays = True
+    _threads = 0  # stays so in a simulation that the user has set up
 
     def setup(self, timestep: float, min_delay: float, max_delay: float, threads: int) -> None:
         _fit_this_thread(state.threads)
@@ -66,7 +68,10 @@ class PlainNest(Backend):
         nest.SetKernelStatus({"spike_buffer_shrink_limit": 0.0})
 
     def resume(self) -> None:
-        _fit_this_thread(self._threads)
+        _fit_this_thread(self._threads or state.threads)
+
+    def set_tau_depression(self, population: Any, index: Indices, tau: float) -> None:
+        nest.NodeCollection((index + int(population.first_id)).tolist()).set(tau_minus=float(tau))
 
     def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
         super().set_spikes(sources, index, _inside_their_steps(times))
@@ -87,6 +92,9 @@ class BulkNest(PlainNest):
 
     def connector(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> Any:
         return _BulkConnector(pre, post, weight, delay)
+
+    def weight_reader(self, projection: Any, made: Synapses) -> Callable[[], Floats]:
+        return _WeightReader(projection, made)
 
     def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
         if len(index):
@@ -194,6 +202,26 @@ class _Population(sim.Population):
     def _set_initial_value_array(self, variable: str, value: Any) -> None:
         if self._created:
             super()._set_initial_value_array(variable, value)
+
+
+class _WeightReader:
+    """Finds a projection's synapses once, and again only if NEST has been given more."""
+
+    def __init__(self, projection: Any, made: Synapses) -> None:
+        self._projection, self._made, self._total = projection, made, -1
+
+    def __call__(self) -> Floats:
+        if self._total != (total := nest.num_connections):
+            self._total = total
+            self._projection._connections = None
+            self._handles = self._projection.nest_connections
+            found = self._handles.get(["source", "target", "weight"])
+            pre, post, weight = (np.atleast_1d(found[k]) for k in ("source", "target", "weight"))
+            # All synapses of a plastic projection have one delay.
+            self._places = self._made.places_in(Synapses(pre, post, weight, self._made.delay))
+        else:
+            weight = np.atleast_1d(self._handles.get("weight"))
+        return weight[self._places] / 1000
 
 
 class _BulkConnector(Connector):

@@ -41,7 +41,8 @@ def graph_of(net: Wiring) -> Graph:
     for connection in net.connections:
         source, target = numbers[connection.pre.label], numbers[connection.post.label]
         connector = connection.connector
-        if source == target and source in bare and isinstance(connector, AllToAll):
+        fixed_loop = source == target and not connection.plasticity
+        if fixed_loop and source in bare and isinstance(connector, AllToAll):
             bare.remove(source)
             nodes[source] = nodes[source]._replace(self_connected=connector.self_connections)
         else:
@@ -57,6 +58,8 @@ def _edge(connection: Connection, source: int, target: int) -> Edge:
         label = f"random {100 * connector.probability:.3g}%"
     elif isinstance(connector, Pairs):
         label = f"{len(connector):,} pair{'s' * (len(connector) != 1)}"
+    if connection.plasticity:
+        return Edge(source, target, (label, "plastic"), "+", dashed=True)
     return Edge(source, target, (label,), _sign(connection))
 
 
