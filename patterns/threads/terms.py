@@ -4,6 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+MAX_DEPTH = 32
+MAX_PARTS = 10_000
+
+_BRIEF = 80
 _PLAIN_ATOM = re.compile(r"[^\W\d_]\w*")
 
 
@@ -100,3 +104,38 @@ def _matches(pattern: Term, ground: Term, found: dict[str, Term]) -> bool:
             _matches(mine, theirs, found) for mine, theirs in zip(pattern, ground, strict=True)
         )
     return pattern == ground
+
+
+def overlap(one: Term, other: Term) -> bool:
+    """Whether two patterns can be equal, taking each use of a variable as a wildcard."""
+    if isinstance(one, Variable) or isinstance(other, Variable):
+        return True
+    if isinstance(one, Call) and isinstance(other, Call):
+        return overlap(one.functor, other.functor) and overlap(one.args, other.args)
+    if isinstance(one, tuple) and isinstance(other, tuple):
+        return len(one) == len(other) and all(map(overlap, one, other))
+    return one == other
+
+
+def excess(term: Term) -> str | None:
+    """Which limit a term is past, in words, or None."""
+    level, size = [term], 1
+    for _ in range(MAX_DEPTH + 1):
+        below: list[Term] = []
+        for part in level:
+            if isinstance(part, Call):
+                below += (part.functor, *part.args)
+            elif isinstance(part, tuple):
+                below += part
+            if size + len(below) > MAX_PARTS:
+                return f"more than {MAX_PARTS} parts"
+        if not below:
+            return None
+        level, size = below, size + len(below)
+    return f"more than {MAX_DEPTH} levels"
+
+
+def brief(term: Term) -> str:
+    """A term's text, cut to a length that suits a message."""
+    written = text(term)
+    return written if len(written) <= _BRIEF else written[: _BRIEF - 3] + "..."

@@ -4,6 +4,14 @@ from typing import NamedTuple
 
 from patterns.threads.terms import Term
 
+INSTRUCTIONS = (
+    *("fire", "end", "send", "receive", "merge", "join", "push", "pull", "store", "retrieve"),
+    *("feed", "increment", "decrement", "choice", "test", "transmit", "effector"),
+)
+GUARDS = ("fetch", "catch", "excite", "inhibit")
+WAITING = ("receive", "join", "pull", "retrieve", "feed")
+"""The instructions that can wait, and in which an unbound variable is a wildcard."""
+
 
 class Instruction(NamedTuple):
     """One of the 17 instructions. `place` is its line and column, for error messages.

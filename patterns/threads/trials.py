@@ -30,7 +30,8 @@ class Event(NamedTuple):
     """In a round, counted from 1, a thread did something worth reporting.
 
     `kind` is effector, fetch, catch, excite, inhibit, pull or retrieve; or, on the reference,
-    increment, decrement or push with the weight's new `value`, or feed.
+    increment, decrement or push, with ``weight(P,Q)`` and its new `value`, or feed, with
+    the thread.
     """
 
     round: int
