@@ -1,0 +1,224 @@
+"""The models of the threads paper behave as the paper says, whatever they happen to draw."""
+
+import tomllib
+from functools import cache
+from itertools import product
+
+import pytest
+from support import ROOT
+
+from patterns.threads.log import log
+from patterns.threads.program import read_program
+from patterns.threads.reference import VirtualMachine
+
+MODELS = ROOT / "configs" / "threads"
+SEEDS = range(20)
+FULL, EMPTY, NOTHING = "flower(food)", "flower([])", "[]"
+
+
+@cache
+def config(name):
+    return tomllib.loads((MODELS / f"{name}.toml").read_text("utf-8"))
+
+
+@cache
+def program(name):
+    return read_program(MODELS / config(name)["program"])
+
+
+def play(name, trials, seed):
+    """The behaviour tests reach a model only through here."""
+    machine = VirtualMachine(program(name), seed=seed)
+    return [machine.trial(trial) for trial in trials]
+
+
+def acts(trial):
+    return trial.choices, trial.effectors
+
+
+def learned(trials, right, effector):
+    """Check for guesses until the first `right` one and none after it; say if there was one."""
+    known = False
+    for trial in trials:
+        assert len(trial.choices) == (0 if known else 1)
+        known = known or trial.choices == [right]
+        assert trial.effectors == ([effector] if known else [])
+    return known
+
+
+def test_a_stimulus_moves_the_animal_only_after_pairing():
+    done = play("classical", config("classical")["trials"], 0)
+    us, cs, faint = "motor(us)", "motor(cs)", "motor(faint)"
+    moved = [set(), {us}, {us, cs}, {cs}, {us}, {us}, set(), {us, faint}, {faint}]
+    assert [set(trial.effectors) for trial in done] == moved
+    assert [trial.weights for trial in done if trial.weights] == [
+        {"weight(sense(cs),motor(cs))": 1},
+        *({"weight(sense(faint),motor(faint))": value} for value in (-1, 0, 1)),
+    ]
+
+
+def test_stimuli_in_separate_trials_are_not_paired():
+    done = play("classical", ["reflex([sensor(us)])", "reflex([sensor(cs)])"] * 2, 0)
+    assert [trial.effectors for trial in done] == [["motor(us)"], []] * 2
+
+
+def test_an_item_is_probed_once_and_then_known():
+    done = play("operant", config("operant")["trials"], 0)
+    assert [trial.effectors for trial in done] == [
+        ["probe([mat,smooth])", "accept([mat,smooth])"],
+        ["probe([shiny,smooth])", "reject([shiny,smooth])"],
+        ["accept([mat,smooth])"],
+        ["reject([shiny,smooth])"],
+    ]
+    assert done[1].weights == {
+        "weight(sense([shiny,smooth]),learn(accept([shiny,smooth])))": 0,
+        "weight(sense([shiny,smooth]),reject([shiny,smooth]))": 1,
+    }
+
+
+def choice_is_learned_by_rote(seed):
+    done = play("choice", config("choice")["trials"], seed)
+    return learned(done[:5] + done[10:], "a", "peck(a)") & learned(done[5:10], "b", "peck(b)")
+
+
+def matching_carries_over(seed):
+    return rule_carries_over("matching", "abbab", seed)
+
+
+def oddity_carries_over(seed):
+    return rule_carries_over("oddity", "baaba", seed)
+
+
+def rule_carries_over(name, keys, seed):
+    done = play(name, config(name)["trials"], seed)
+    known = learned(done[:5], keys[0], f"peck({keys[0]})")
+    if known:
+        assert [acts(trial) for trial in done[5:]] == [([], [f"peck({key})"]) for key in keys[1:]]
+    return known
+
+
+def win_stay_carries_over(seed):
+    done = play("win_stay", config("win_stay")["trials"], seed)
+    assert all(acts(trial) == ([], []) for trial in (done[0], *done[6::2]))
+    known = learned(done[1:6], "left", "peck(left)")
+    if known:
+        places = ("right", "high", "low")
+        assert [acts(trial) for trial in done[7::2]] == [([], [f"peck({p})"]) for p in places]
+    return known
+
+
+def sorting_carries_over(seed):
+    done = play("sorting", config("sorting")["trials"], seed)
+    # Orange and key continue the series of cake and stick, as if they were the same objects.
+    learned(done[4:10], "left", "put(food,left)")
+    learned(done[10:16], "right", "put(toy,right)")
+    assert [(*acts(trial), trial.weights) for trial in done[16:]] == [([], [], {})] * 2
+    return not done[9].choices and not done[15].choices
+
+
+@pytest.mark.parametrize(
+    "shows",
+    [
+        choice_is_learned_by_rote,
+        matching_carries_over,
+        oddity_carries_over,
+        win_stay_carries_over,
+        sorting_carries_over,
+    ],
+)
+def test_a_config_obeys_its_draws_for_every_seed_and_shows_its_result_for_most(shows):
+    assert sum(shows(seed) for seed in SEEDS) > len(SEEDS) / 2
+
+
+def display(task, left, right, sample):
+    a, b, c = f"a({left})", f"b({right})", f"c({sample})"
+    return f"task({task})([sensor({a},{b},{c}),sensor({a},{c}),sensor({b},{c})])"
+
+
+@pytest.mark.parametrize("task", ["matching", "oddity"])
+def test_one_reward_in_any_arrangement_teaches_them_all(task):
+    shown = [
+        (*keys, sample)
+        for keys in [("red", "green"), ("green", "red")]
+        for sample in ["red", "green"]
+    ] * 2
+    for seed in SEEDS:
+        known = False
+        done = play(task, [display(task, *colours) for colours in shown], seed)
+        for (left, _, sample), trial in zip(shown, done, strict=True):
+            key = "a" if (left == sample) == (task == "matching") else "b"
+            assert len(trial.choices) == (0 if known else 1)
+            known = known or trial.choices == [key]
+            assert trial.effectors == ([f"peck({key})"] if known else [])
+
+
+def visit(left, right):
+    return f"visit([sensor(left({left}),right({right}))])"
+
+
+def test_the_bird_does_not_learn_to_shift_after_a_win():
+    for seed in SEEDS:
+        done = play("win_stay", [visit(FULL, NOTHING), *[visit(EMPTY, FULL)] * 4], seed)
+        assert [(len(trial.choices), trial.effectors) for trial in done[1:]] == [(1, [])] * 4
+
+
+def test_money_is_sorted_once_it_is_familiar():
+    money = "sort(left,right)([sensor(money,left,right)])"
+    for seed in SEEDS:
+        unknown, *done = play("sorting", [money, "see([sensor(money)])", money, money], seed)
+        assert acts(unknown) == ([], [])
+        # The sort stream is still waiting, so it makes its first try during the see trial.
+        learned(done, "right", "put(toy,right)")
+
+
+@pytest.mark.parametrize(
+    "name", ["classical", "operant", "choice", "matching", "oddity", "win_stay", "sorting"]
+)
+def test_the_reference_has_no_warning_for_a_config(name):
+    for seed in SEEDS:
+        machine = VirtualMachine(program(name), seed=seed)
+        assert not any(machine.trial(trial).warnings for trial in config(name)["trials"])
+
+
+def test_sorting_has_the_events_of_the_papers_two_logs():
+    draws = ["left", "left", "right"]
+    machine = VirtualMachine(program("sorting"), choose=lambda *_: draws.pop(0))
+
+    def events(interrupt):
+        return [line.split()[0] for line in log(machine.trial(interrupt))[1:]]
+
+    def sort(thing):
+        return events(f"sort(left,right)([sensor({thing},left,right)])")
+
+    def first_recall(thing, kind):
+        weight = f"weight(sense({thing},left,right),recall({kind},left,right))"
+        return [f"recall({kind},left,right)", f"increment({weight}):1"]
+
+    def reward(kind, side):
+        recall = f"recall({kind},left,right)"
+        return [
+            f"fetch({side})",
+            f"excite(put({kind},{side}))",
+            f"decrement(weight({recall},learn(put({kind},left,right)))):0",
+            f"increment(weight({recall},put({kind},{side}))):1",
+            f">>>put({kind},{side})",
+        ]
+
+    for thing, kind, feedback in [
+        *product(["cake", "orange"], ["food"], ["excite"]),
+        *product(["stick", "key"], ["toy"], ["inhibit"]),
+    ]:
+        assert events(f"see([sensor({thing})])") == [
+            f"{feedback}(food({thing}))",
+            f"decrement(weight(sense({thing}),learn(food({thing})))):0",
+            f"increment(weight(sense({thing}),{kind}({thing}))):1",
+            f"increment(weight({kind}({thing}),ltm({kind}({thing})))):1",
+            f">>>ltm({kind}({thing}))",
+        ]
+    assert sort("cake") == [*first_recall("cake", "food"), *reward("food", "left")]
+    assert sort("orange") == [*first_recall("orange", "food"), ">>>put(food,left)"]
+    assert sort("stick") == [*first_recall("stick", "toy"), "fetch(left)", "inhibit(put(toy,left))"]
+    assert sort("stick") == ["recall(toy,left,right)", *reward("toy", "right")]
+    assert sort("key") == [*first_recall("key", "toy"), ">>>put(toy,right)"]
+    assert events("sort(left,right)([sensor(money)])") == sort("money") == []
+    assert draws == []
