@@ -39,11 +39,9 @@ def parse_clauses(source: str) -> tuple[Clause, ...]:
 
 def parse_interrupt(source: str) -> Interrupt:
     """``stream([sensor(...), ...])``, with its sensors as they are written."""
-    found = [term(node) for node in sentences(source)]
-    if len(found) == 1 and isinstance(whole := found[0], Call):
-        sensors = whole.args[0]
-        if len(whole.args) == 1 and isinstance(sensors, tuple):
-            return Interrupt(whole.functor, sensors)
+    match [term(node) for node in sentences(source)]:
+        case [Call(stream, (tuple(sensors),))]:
+            return Interrupt(stream, sensors)
     raise InputError("expected one stream and its list of sensors, as in see([sensor(cake)])")
 
 
@@ -62,11 +60,9 @@ def _clause(node: Node) -> Clause:
 def _filled(kind: str, owner: Node, body: Node) -> Clause:
     if body.kind != "list":
         raise body.error(f"expected the list of {kind}, in square brackets")
-    model, fiber = term(owner), None
-    if isinstance(model, Call):
-        if len(model.args) != 1:
-            raise owner.error(f"expected model(fiber), with one fiber, not {brief(model)}")
-        model, fiber = model.functor, model.args[0]
+    if len(owner.args) > 1:
+        raise owner.error(f"expected model(fiber), with one fiber, not {brief(term(owner))}")
+    model, fiber = map(term, owner.children) if owner.args else (term(owner), None)
     read = {"threads": _thread, "weights": _weight, "accepts": _element}[kind]
     return Clause(kind, model, fiber, tuple(map(read, body.children)))
 
@@ -108,7 +104,8 @@ def _steps(node: Node) -> list[Node]:
 
 
 def _tree(node: Node, guards: int) -> Tree:
-    steps, instructions = _steps(node), []
+    steps = _steps(node)
+    instructions: list[Instruction] = []
     for number, step in enumerate(steps, start=1):
         if step.kind in (";", "|"):
             if number < len(steps):

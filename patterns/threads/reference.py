@@ -88,7 +88,7 @@ class VirtualMachine:
             if found := self.program.definition(stream.name, sense):
                 stream.clocks[sense] = Clock(*found)
             else:
-                yield f"no thread of {text(stream.name)} matches {text(sense)}, so it starts nothing"
+                yield f"no thread of {text(stream.name)} matches {text(sense)}; it starts nothing"
 
     def _moves(self) -> Iterator[_Move]:
         for stream in self._streams.values():

@@ -9,7 +9,7 @@ from cellassembly.errors import InputError
 from patterns.threads.terms import MAX_DEPTH, Call, Term, Variable, excess
 
 MAX_CHARACTERS = 2**20
-MAX_NESTING = 100
+MAX_NESTING = 120
 MAX_DIGITS = 18
 
 _TOKEN = re.compile(
@@ -159,10 +159,10 @@ class _Parser:
             node = items[0] if len(items) == 1 else Node(",", opener.place, items)
         elif leaf := self.take("leaf"):
             node = leaf
-            while opener := self.take("("):
-                node = Node("call", leaf.place, (node, *self._items(opener, depth)))
         else:
             raise self.expected("a term")
+        while node.kind in ("leaf", "list", "call") and (opener := self.take("(")):
+            node = Node("call", node.place, (node, *self._items(opener, depth)))
         if self.take("|"):
             return Node("|", node.place, (node, self._guarded(depth + 1)))
         return node
