@@ -12,6 +12,7 @@ import numpy as np
 
 from cellassembly.arrays import Floats
 from cellassembly.backends.base import Backend, Parameters, Synapses, split_by_cell
+from cellassembly.backends.nest_weights import WeightReader
 from cellassembly.backends.quiet import is_verbose, quiet
 from cellassembly.connectors import Indices
 
@@ -94,7 +95,7 @@ class BulkNest(PlainNest):
         return _BulkConnector(pre, post, weight, delay)
 
     def weight_reader(self, projection: Any, made: Synapses) -> Callable[[], Floats]:
-        return _WeightReader(projection, made)
+        return WeightReader(nest, projection, made)
 
     def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
         if len(index):
@@ -202,26 +203,6 @@ class _Population(sim.Population):
     def _set_initial_value_array(self, variable: str, value: Any) -> None:
         if self._created:
             super()._set_initial_value_array(variable, value)
-
-
-class _WeightReader:
-    """Finds a projection's synapses once, and again only if NEST has been given more."""
-
-    def __init__(self, projection: Any, made: Synapses) -> None:
-        self._projection, self._made, self._total = projection, made, -1
-
-    def __call__(self) -> Floats:
-        if self._total != (total := nest.num_connections):
-            self._total = total
-            self._projection._connections = None
-            self._handles = self._projection.nest_connections
-            found = self._handles.get(["source", "target", "weight"])
-            pre, post, weight = (np.atleast_1d(found[k]) for k in ("source", "target", "weight"))
-            # All synapses of a plastic projection have one delay.
-            self._places = self._made.places_in(Synapses(pre, post, weight, self._made.delay))
-        else:
-            weight = np.atleast_1d(self._handles.get("weight"))
-        return weight[self._places] / 1000
 
 
 class _BulkConnector(Connector):

@@ -1,0 +1,40 @@
+"""Reads a plastic projection's weights from NEST."""
+
+import sys
+from operator import itemgetter
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from cellassembly.arrays import Floats
+from cellassembly.backends.base import Synapses
+
+_SYNAPSES_A_CALL = 256  # NEST makes a dictionary for each, and a few stay in the processor's cache
+
+
+class WeightReader:
+    """Finds a projection's synapses once, and again only if NEST has been given more."""
+
+    def __init__(self, nest: ModuleType, projection: Any, made: Synapses) -> None:
+        self._nest, self._projection, self._made, self._total = nest, projection, made, -1
+
+    def __call__(self) -> Floats:
+        """The weights in nA, in the order in which the synapses were made."""
+        if self._total == (total := self._nest.num_connections):
+            weight = self._read("weight")
+        else:
+            self._projection._connections = None
+            self._handles = self._projection.nest_connections._datum
+            pre, post, weight = self._read("source", "target", "weight").T
+            # All synapses of a plastic projection have one delay.
+            self._places = self._made.places_in(Synapses(pre, post, weight, self._made.delay))
+            self._total = total
+        return weight[self._places] / 1000
+
+    def _read(self, *names: str) -> Floats:
+        status = sys.modules["nest.nestkernel_api"].llapi_get_connection_status
+        pick = itemgetter(*names)
+        starts = range(0, len(self._handles), _SYNAPSES_A_CALL)
+        parts = (status(self._handles[start : start + _SYNAPSES_A_CALL]) for start in starts)
+        return np.concatenate([np.array(list(map(pick, part)), float) for part in parts])
