@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -142,6 +143,20 @@ class Result:
         from cellassembly.files.results import save
 
         save(folder, self.summary(), self)
+
+    @staticmethod
+    def join(parts: Sequence["Result"]) -> "Result":
+        """Stretches of one simulation that follow one another, as one result."""
+        if not parts or any(one.stop != other.start for one, other in pairwise(parts)):
+            raise InputError("only results that follow one another in time can be joined")
+        first, run = parts[0], parts[0].run
+        if len(parts) == 1:
+            return first
+        if run:
+            run = run._replace(run_seconds=sum(part.run.run_seconds for part in parts if part.run))
+        neuron = np.concatenate([part.neuron for part in parts])
+        time_ms = np.concatenate([part.time_ms for part in parts])
+        return Result(first._groups, neuron, time_ms, first.start, parts[-1].stop, run)
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Result":

@@ -70,6 +70,12 @@ class Pattern:
         label = self._label(part)
         return self.net.gate(label, when, unless=unless, size=self.size, internal=internal)
 
+    def _source_of(self, port: Group) -> Group:
+        label = f"source of {port.label}"
+        if label not in self.net.groups:
+            self.net.ignite(port, when=self.net.input(label, internal=True))
+        return self.net[label]
+
     def _input(self, name: str) -> Group:
         """Add an input port that takes volleys."""
         port = self.inputs[name] = self._gate(f"in:{name}", internal=False)

@@ -103,12 +103,6 @@ class MachineCircuit(Pattern):
     def _ports_for(self, symbol: str) -> list[Group]:
         return [self.inputs[symbol]]
 
-    def _source_of(self, port: Group) -> Group:
-        label = f"source of {port.label}"
-        if label not in self.net.groups:
-            self.net.ignite(port, when=self.net.input(label, internal=True))
-        return self.net[label]
-
     def _entry(self, part: str, state: str) -> Group:
         """A gate that leads to `state` from whichever is active."""
         gate = self._gate(part)

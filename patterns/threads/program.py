@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
 
 from cellassembly.errors import InputError, unknown
 from cellassembly.files.text import read_text
+from cellassembly.network import DEFAULT_SIZE, Network
+from cellassembly.verdict import Verdict
 from patterns.threads import faults
 from patterns.threads.clauses import Clause, Entry, parse_clauses, parse_interrupt
 from patterns.threads.printing import implications_text, program_text
@@ -23,6 +26,11 @@ from patterns.threads.terms import (
 )
 from patterns.threads.trees import Instruction, Tree
 from patterns.threads.trials import Interrupt, WeightKey
+
+if TYPE_CHECKING:
+    from patterns.threads.circuit import ProgramCircuit
+    from patterns.threads.live import LiveProgram, Options
+    from patterns.threads.running import ProgramRun
 
 _BASIC_TEXT = """threads(Model):
  [thread(ltp(Q,R), [join(Q), increment(weight(Q,R))]),
@@ -96,6 +104,65 @@ class Program:
         except InputError as error:
             given = interrupt if isinstance(interrupt, str) else text(interrupt.stream)
             raise InputError(f"interrupt {given[:80]!r}: {error}") from None
+
+    def interrupts(self, trials: Iterable[str | Interrupt]) -> list[Interrupt]:
+        """Several checked interrupts; an error says which was wrong."""
+        if isinstance(trials, str) or not isinstance(trials, Iterable):
+            raise InputError(f"expected a list of interrupts, not {trials!r:.80}")
+        parsed = []
+        for number, trial in enumerate(trials, start=1):
+            try:
+                parsed.append(self.interrupt(trial))
+            except InputError as error:
+                raise error.at(None, f"item {number}") from None
+        return parsed
+
+    def run(
+        self,
+        trials: Iterable[str | Interrupt],
+        backend: str | None = None,
+        **options: Unpack["Options"],
+    ) -> "ProgramRun":
+        """Give the trials to one simulation, or to the ``"reference"``."""
+        from patterns.threads import running
+
+        return running.run(self, trials, backend, **options)
+
+    def verify(
+        self,
+        trials: Iterable[str | Interrupt],
+        backend: str | None = None,
+        **options: Unpack["Options"],
+    ) -> Verdict:
+        """Compare each trial in spikes with the reference, replaying the network's choices."""
+        from patterns.threads import running
+
+        return running.verify(self, trials, backend, **options)
+
+    def live(
+        self,
+        stimuli: Iterable[str | Interrupt],
+        backend: str | None = None,
+        **options: Unpack["Options"],
+    ) -> "LiveProgram":
+        """Start a simulation that takes these interrupts' sensors, one trial at a time."""
+        from patterns.threads.live import LiveProgram, compiled
+
+        return LiveProgram(compiled(self, stimuli, options), backend, **options)
+
+    def wire(
+        self,
+        net: Network,
+        stimuli: Iterable[str | Interrupt],
+        name: str = "",
+        *,
+        weights: str = "latch",
+        size: int = DEFAULT_SIZE,
+    ) -> "ProgramCircuit":
+        """Compile the threads that some interrupts can reach into a network."""
+        from patterns.threads.circuit import ProgramCircuit
+
+        return ProgramCircuit(net, self, stimuli, name, weights=weights, size=size)
 
     def definition(self, stream: Term, thread: Term) -> tuple[Tree, Bindings] | None:
         """The first tree whose name matches a thread, and what the fiber and the name bind."""

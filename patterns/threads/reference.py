@@ -9,16 +9,24 @@ from cellassembly.seeds import generator
 from patterns.threads.faults import fault
 from patterns.threads.program import Program
 from patterns.threads.streams import Clock, Stream
-from patterns.threads.terms import Call, Term, brief, call, match, text, variables
+from patterns.threads.terms import Call, Term, call, match, text, variables
 from patterns.threads.trees import Instruction
-from patterns.threads.trials import MAX_ROUNDS, Event, Interrupt, Trial, WeightKey
+from patterns.threads.trials import (
+    MAX_ROUNDS,
+    Event,
+    Interrupt,
+    Trial,
+    WeightKey,
+    never_settles,
+    still_moving,
+    unheard,
+)
 
 MAX_ACTIVE = 10_000
 
 Choose = Callable[[Term, Term, tuple[Term, ...]], Term]
 
 _MEMORIES = {"pull": "stm", "retrieve": "ltm"}
-_MOST_NAMED = 5
 
 
 class _Move(NamedTuple):
@@ -88,7 +96,7 @@ class VirtualMachine:
             if found := self.program.definition(stream.name, sense):
                 stream.clocks[sense] = Clock(*found)
             else:
-                yield f"no thread of {text(stream.name)} matches {text(sense)}; it starts nothing"
+                yield unheard(stream.name, sense)
 
     def _moves(self) -> Iterator[_Move]:
         for stream in self._streams.values():
@@ -115,14 +123,13 @@ class VirtualMachine:
 
     def _check_limits(self, moves: list[_Move], rounds: int) -> None:
         if rounds > self._max_rounds:
-            cause = f"the trial never settles: after {self._max_rounds} rounds"
+            cause = never_settles(self._max_rounds, [move.thread for move in moves])
         elif any(len(move.stream.clocks) > MAX_ACTIVE for move in moves):
-            cause = f"the program grounds without end: with over {MAX_ACTIVE} threads active"
+            cause = f"the program grounds without end: with over {MAX_ACTIVE} threads active, "
+            cause += still_moving([move.thread for move in moves])
         else:
             return
-        names = ", ".join(brief(move.thread) for move in moves[:_MOST_NAMED])
-        more = f" and {len(moves) - _MOST_NAMED} more" if len(moves) > _MOST_NAMED else ""
-        raise InputError(f"{cause}, still moving: {names}{more}", file=self.program.file)
+        raise InputError(cause, file=self.program.file)
 
     def _react(self, moves: list[_Move], round: int) -> list[Event]:
         """One round. Clocks and weights change last, so that every move sees the round's start."""

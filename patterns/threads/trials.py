@@ -1,11 +1,13 @@
 """What goes into a trial and what comes out, on the reference and in spikes alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from patterns.threads.terms import Term, call, text
+from patterns.threads.terms import Term, brief, call, text
 
 MAX_ROUNDS = 1000
+_MOST_NAMED = 5
 
 
 class Interrupt(NamedTuple):
@@ -75,3 +77,19 @@ class Trial:
             ("" if key.stream == own else f"{text(key.stream)}:") + str(key): value
             for key, value in self.changed.items()
         }
+
+
+def still_moving(threads: Sequence[Term]) -> str:
+    """The end of an error about a trial that goes on and on."""
+    more = f" and {len(threads) - _MOST_NAMED} more" if len(threads) > _MOST_NAMED else ""
+    return f"still moving: {', '.join(map(brief, threads[:_MOST_NAMED]))}{more}"
+
+
+def never_settles(rounds: int, threads: Sequence[Term]) -> str:
+    """The cause for a trial that has passed its limit of rounds."""
+    return f"the trial never settles: after {rounds} rounds, {still_moving(threads)}"
+
+
+def unheard(stream: Term, sense: Term) -> str:
+    """The warning for a sensor that no thread answers."""
+    return f"no thread of {text(stream)} matches {text(sense)}; it starts nothing"

@@ -1,0 +1,77 @@
+"""``kind = "threads"``."""
+
+from functools import cached_property
+from typing import Literal
+
+from pydantic import Field
+
+from cellassembly import InputError, Network
+from cellassembly.experiments import Experiment, FilePath, Outcome
+from cellassembly.network import DEFAULT_SIZE
+from cellassembly.verdict import Verdict
+from patterns.threads import running
+from patterns.threads.live import Options
+from patterns.threads.program import Program, read_program
+from patterns.threads.trials import MAX_ROUNDS, Interrupt
+
+_RASTER_MS = 10_000.0
+
+
+class ThreadsExperiment(Experiment):
+    """A program and the trials to give it."""
+
+    program: FilePath
+    trials: list[str] = Field(min_length=1)
+    weights: Literal["latch", "plastic"] = "latch"
+    interval: float | None = Field(None, gt=0, le=60_000)
+    max_rounds: int = Field(MAX_ROUNDS, ge=1)
+    size: int = Field(DEFAULT_SIZE, ge=1)
+
+    @cached_property
+    def model(self) -> Program:
+        """The program in the file."""
+        return read_program(self.program)
+
+    @cached_property
+    def interrupts(self) -> list[Interrupt]:
+        """The trials, parsed."""
+        program = self.model
+        try:
+            return program.interrupts(self.trials)
+        except InputError as error:
+            raise InputError(error.cause, place=f"key 'trials', {error.place}") from None
+
+    def network(self) -> Network:
+        return running.scheduled(self.model, self.interrupts, self._options)[0].net
+
+    def run(self) -> Outcome:
+        done = self.model.run(self.interrupts, self.backend, **self._options)
+        trials = [
+            {"effectors": trial.effectors, "choices": trial.choices, "weights": trial.weights}
+            for trial in done.trials
+        ]
+        warnings = [
+            f"trial {number}: {warning}"
+            for number, trial in enumerate(done.trials, start=1)
+            for warning in trial.warnings
+        ]
+        outcome = Outcome({"trials": trials}, done.log(), done.result, warnings)
+        if done.result and done.circuit:
+            stop = min(done.result.stop, _RASTER_MS)
+            outcome.raster = {"groups": done.circuit.rows(done.result, stop=stop), "stop": stop}
+        return outcome
+
+    def verify(self) -> Verdict:
+        return self.model.verify(self.interrupts, self.backend, **self._options)
+
+    @property
+    def _options(self) -> Options:
+        return Options(
+            weights=self.weights,
+            interval=self.interval,
+            max_rounds=self.max_rounds,
+            size=self.size,
+            seed=self.seed,
+            faults=self.hardware_faults,
+            threads=self.threads,
+        )

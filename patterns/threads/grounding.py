@@ -1,0 +1,167 @@
+"""Every thread, with its variables filled in, that some stimuli can reach."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from cellassembly import InputError
+from patterns.threads.terms import Bindings, Term, call, match, text
+from patterns.threads.trees import Instruction, Tree
+from patterns.threads.trials import Interrupt
+
+if TYPE_CHECKING:
+    from patterns.threads.program import Program
+
+MAX_MOVES = 50_000
+
+
+class Address(NamedTuple):
+    """A thread of a stream."""
+
+    stream: Term
+    thread: Term
+
+    def __str__(self) -> str:
+        return f"{text(self.stream)}/{text(self.thread)}"
+
+
+class Held(NamedTuple):
+    """A value in one of a thread's four registers."""
+
+    register: str
+    value: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """An instruction that is due while the clock is at `position` and the guards allow it.
+
+    Positions number the places in a thread's tree, from 0. `following` is None after ``end``.
+    """
+
+    position: int
+    needs: tuple[Held, ...]
+    unless: tuple[Held, ...]
+    name: str
+    argument: Term
+    following: int | None
+    sets: tuple[Held, ...] = ()
+    """What it puts into a register: one of these, where there is a choice."""
+
+    @property
+    def started(self) -> Term | None:
+        """The thread that it starts, if any."""
+        if self.name in ("store", "push"):
+            return call("ltm" if self.name == "store" else "stm", self.argument)
+        return self.argument if self.name in ("fire", "send") else None
+
+
+@dataclass
+class GroundThread:
+    """A thread's moves, and how many positions its clock has."""
+
+    moves: list[Move] = field(default_factory=list)
+    positions: int = 1
+
+
+def ground(program: "Program", stimuli: Iterable[Interrupt]) -> dict[Address, GroundThread]:
+    """Whatever the stimuli may start, in any order, whichever way weights and choices turn out."""
+    senses = {Address(stream, sense) for stream, senses in stimuli for sense in senses}
+    # Sorted, so that the network does not depend on the order of the trials.
+    pending = sorted((sense for sense in senses if program.definition(*sense)), key=str)[::-1]
+    threads: dict[Address, GroundThread] = {}
+    room = MAX_MOVES
+    while pending:
+        address = pending.pop()
+        if address not in threads:
+            thread = threads[address] = _Grounder(program, address, room).thread
+            room -= len(thread.moves)
+            started = (move.started for move in reversed(thread.moves))
+            pending += (Address(address.stream, name) for name in started if name is not None)
+    return threads
+
+
+_Known = Mapping[str, tuple[Term, ...]]
+"""The registers that are sure to be set at some place, and the values that each may hold."""
+
+
+class _Grounder:
+    def __init__(self, program: "Program", address: Address, room: int) -> None:
+        self._program, self._address, self._room = program, address, room
+        definition = program.definition(*address)
+        assert definition is not None
+        # Registers outlast a restart, so a guard may meet any value that the thread ever sets.
+        self._left_over: dict[Held, None] = {}
+        while True:
+            self.thread = GroundThread()
+            self._descend(*definition, position=0, known={}, needs=(), unless=())
+            ever_set = dict.fromkeys(held for move in self.thread.moves for held in move.sets)
+            if ever_set.keys() <= self._left_over.keys():
+                break
+            self._left_over |= ever_set
+
+    def _descend(
+        self,
+        tree: Tree,
+        bindings: Bindings,
+        position: int,
+        known: _Known,
+        needs: tuple[Held, ...],
+        unless: tuple[Held, ...],
+    ) -> None:
+        for instruction in tree.instructions:
+            move = self._add(instruction, bindings, position, needs, unless)
+            if move.following is None:
+                return
+            if move.sets:
+                known = {**known, move.sets[0].register: tuple(held.value for held in move.sets)}
+            position, needs, unless = move.following, (), ()
+        taken: list[Held] = []
+        for branch in tree.branches:
+            for held in self._possible(branch.register, known):
+                bound = match(branch.pattern, held.value, bindings)
+                if bound is None or held in taken or held in unless:
+                    continue
+                rivals = [other for other in taken if other.register != held.register]
+                inside = {**known, held.register: (held.value,)}
+                guards = tuple(dict.fromkeys((*needs, held)))
+                self._descend(branch.tree, bound, position, inside, guards, (*unless, *rivals))
+                taken.append(held)
+            if branch.register in known and set(self._possible(branch.register, known)) <= {*taken}:
+                break
+
+    def _possible(self, register: str, known: _Known) -> Iterator[Held]:
+        if register in known:
+            return (Held(register, value) for value in known[register])
+        return (held for held in self._left_over if held.register == register)
+
+    def _add(
+        self,
+        instruction: Instruction,
+        bindings: Bindings,
+        position: int,
+        needs: tuple[Held, ...],
+        unless: tuple[Held, ...],
+    ) -> Move:
+        program, thread, (stream, name) = self._program, self.thread, self._address
+        if len(thread.moves) >= self._room:
+            raise InputError(
+                f"the program grounds without end, or to more than {MAX_MOVES:,} instructions; "
+                f"it had got to thread {text(name):.200}",
+                file=program.file,
+                place=instruction.place,
+            )
+        argument = program.argument(instruction, bindings, name)
+        sets: tuple[Held, ...] = ()
+        if instruction.name == "test":
+            sets = (Held("excite" if program.accepts(stream, argument) else "inhibit", argument),)
+        elif instruction.name in ("choice", "transmit") and isinstance(argument, tuple):
+            register = "fetch" if instruction.name == "choice" else "catch"
+            sets = tuple(Held(register, option) for option in argument)
+        following = None if instruction.name == "end" else thread.positions
+        move = Move(position, needs, unless, instruction.name, argument, following, sets)
+        if move.started is not None and program.definition(stream, move.started) is None:
+            raise program.undefined(move.started, instruction, name)
+        thread.positions += following is not None
+        thread.moves.append(move)
+        return move
