@@ -151,6 +151,8 @@ class ProgramCircuit(Pattern):
                 self._restart(Address(address.stream, move.argument), done)
             case "send" | "merge":
                 net.ignite(self._links.post(address, move), when=done)
+            case "feed" if address in self._links.paths:
+                net.ignite(self._links.paths[address], when=done)
             case "push":
                 cache = self._links.caches[address.stream]
                 net.ignite(cache.inputs[f"push:{text(move.argument)}"], when=done)

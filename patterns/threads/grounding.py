@@ -68,16 +68,23 @@ def ground(program: "Program", stimuli: Iterable[Interrupt]) -> dict[Address, Gr
     """Whatever the stimuli may start, in any order, whichever way weights and choices turn out."""
     senses = {Address(stream, sense) for stream, senses in stimuli for sense in senses}
     # Sorted, so that the network does not depend on the order of the trials.
-    pending = sorted((sense for sense in senses if program.definition(*sense)), key=str)[::-1]
+    heard = sorted((sense for sense in senses if program.definition(*sense)), key=str)
+    # An interrupt clears the registers; only a start by another thread may find them set.
+    pending = [(sense, False) for sense in reversed(heard)]
     threads: dict[Address, GroundThread] = {}
+    restartable: set[Address] = set()
     room = MAX_MOVES
     while pending:
-        address = pending.pop()
-        if address not in threads:
-            thread = threads[address] = _Grounder(program, address, room).thread
-            room -= len(thread.moves)
-            started = (move.started for move in reversed(thread.moves))
-            pending += (Address(address.stream, name) for name in started if name is not None)
+        address, restarts = pending.pop()
+        if address in restartable:
+            continue
+        if restarts:
+            restartable.add(address)
+        room += len(threads[address].moves) if address in threads else 0
+        thread = threads[address] = _Grounder(program, address, room, restarts).thread
+        room -= len(thread.moves)
+        started = (move.started for move in reversed(thread.moves))
+        pending += ((Address(address.stream, name), True) for name in started if name is not None)
     return threads
 
 
@@ -86,7 +93,7 @@ _Known = Mapping[str, tuple[Term, ...]]
 
 
 class _Grounder:
-    def __init__(self, program: "Program", address: Address, room: int) -> None:
+    def __init__(self, program: "Program", address: Address, room: int, restarts: bool) -> None:
         self._program, self._address, self._room = program, address, room
         definition = program.definition(*address)
         assert definition is not None
@@ -96,7 +103,7 @@ class _Grounder:
             self.thread = GroundThread()
             self._descend(*definition, position=0, known={}, needs=(), unless=())
             ever_set = dict.fromkeys(held for move in self.thread.moves for held in move.sets)
-            if ever_set.keys() <= self._left_over.keys():
+            if not restarts or ever_set.keys() <= self._left_over.keys():
                 break
             self._left_over |= ever_set
 
@@ -116,17 +123,17 @@ class _Grounder:
             if move.sets:
                 known = {**known, move.sets[0].register: tuple(held.value for held in move.sets)}
             position, needs, unless = move.following, (), ()
-        taken: list[Held] = []
+        taken: dict[Held, None] = {}
         for branch in tree.branches:
+            rivals = tuple(other for other in taken if other.register != branch.register)
             for held in self._possible(branch.register, known):
                 bound = match(branch.pattern, held.value, bindings)
                 if bound is None or held in taken or held in unless:
                     continue
-                rivals = [other for other in taken if other.register != held.register]
                 inside = {**known, held.register: (held.value,)}
                 guards = tuple(dict.fromkeys((*needs, held)))
                 self._descend(branch.tree, bound, position, inside, guards, (*unless, *rivals))
-                taken.append(held)
+                taken[held] = None
             if branch.register in known and set(self._possible(branch.register, known)) <= {*taken}:
                 break
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cellassembly import Group, Network
 from patterns.threads.grounding import Address, GroundThread, Move
 from patterns.threads.protocols import MergeJoin, PushPull, SendReceive, StoreRetrieve
-from patterns.threads.terms import Call, Term, match, text, variables
+from patterns.threads.terms import Call, Term, call, match, text, variables
 from patterns.threads.trials import WeightKey
 from patterns.threads.weights import Weight
 
@@ -67,7 +67,7 @@ class Links:
         self.weights = {
             key: form(
                 net,
-                self._label(key.stream, str(key)),
+                self._label(key.stream, f"the {key}"),
                 program.initial_weight(key),
                 changes=changes[key],
                 size=size,
@@ -75,6 +75,7 @@ class Links:
             for key in changes
         }
         self.caches: dict[Term, PushPull] = {}
+        self.paths: dict[Address, Group] = {}
         self._posts: dict[tuple[str, Address, Term], Group] = {}
         # By instruction, and by the thread that waits if it is a local signal.
         self._questions: dict[tuple[str, Address | None], dict[Term, list[Question]]] = defaultdict(
@@ -133,6 +134,7 @@ class Links:
                 weight = self.weights[WeightKey(stream, item, thread)]
                 label = self._label(stream, f"{text(thread)}/memory")
                 memory = StoreRetrieve(self._net, label, weight, stores=False, size=self._size)
+                self.paths[Address(stream, thread)] = memory.path
                 ports = memory.inputs["retrieve"], memory.outputs["retrieved"]
                 self._questions["retrieve", None][item].append(Question(*ports, memory.hops))
         for stream, items in cached.items():
@@ -141,5 +143,6 @@ class Links:
             cache = PushPull(self._net, label, names, weights, feeds=False, size=self._size)
             self.caches[stream] = cache
             for item in items:
+                self.paths[Address(stream, call("stm", item))] = cache.paths[text(item)]
                 ports = cache.inputs[f"pull:{text(item)}"], cache.outputs[f"pulled:{text(item)}"]
                 self._questions["pull", None][item].append(Question(*ports, cache.hops))

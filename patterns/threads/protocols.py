@@ -73,7 +73,7 @@ class StoreRetrieve(Pattern):
     """``"retrieve"`` gives ``"retrieved"`` once a probe has passed `weight` and laid a path.
 
     ``"store"`` increments the weight and then probes it, as the threads lts and ltm do. A compiled
-    program has those threads, so it sets `stores` to False and gets no such port.
+    program has those threads, so it sets `stores` to False and ignites `path` itself.
     """
 
     hops = 1
@@ -90,14 +90,19 @@ class StoreRetrieve(Pattern):
         super().__init__(net, name, size)
         self.weight = weight or LatchWeight(net, self._label("weight"), size=size)
         self.path = self._assembly("path", internal=False)
-        # Late enough that a retrieval beside the probe still finds no path.
-        lag = net.delay + 2 * net.strengths().hop
-        net.ignite(self.path, when=self.weight.outputs["passed"], delay=lag)
         found = self._gate("retrieved", [self._input("retrieve"), self.path], internal=False)
         self.outputs["retrieved"] = found
         if stores:
             net.ignite(self.weight.inputs["increment"], when=self._input("store"))
-            _probe_after(self.weight, self.inputs["store"])
+            self.feed_after(self.inputs["store"])
+
+    def feed_after(self, change: Group) -> None:
+        """Probe the weight once this gate has changed it, and lay the path if the probe passes."""
+        net, strengths = self.net, self.net.strengths()
+        net.ignite(self.weight.inputs["probe"], when=change, delay=3 * strengths.fade)
+        # Late enough that a retrieval beside the probe still finds no path.
+        lag = net.delay + 2 * strengths.hop
+        net.ignite(self.path, when=self.weight.outputs["passed"], delay=lag)
 
 
 class PushPull(Pattern):
@@ -105,7 +110,7 @@ class PushPull(Pattern):
 
     Of pushes that coincide, the item named first wins, and gives ``"pushed:X"``; any push gives
     ``"cleared"``. The winner sets its weight and probes it, which lays its path some 40 ms after
-    the push. A compiled program leaves the probe to the thread stm, by setting `feeds` to False.
+    the push. A compiled program sets `feeds` to False, and lets the thread stm ignite `paths`.
     """
 
     hops = 1
@@ -126,18 +131,20 @@ class PushPull(Pattern):
         winners = [self._output(f"pushed:{item}") for item in items]
         cleared = self._output("cleared")
         self._first_wins(pushes, winners)
+        self.paths: dict[str, Group] = {}
         for item, push, winner in zip(items, pushes, winners, strict=True):
             weight = (weights or {}).get(item)
             slot = StoreRetrieve(net, self._label(item), weight, stores=False, size=size)
             self.inputs[f"pull:{item}"] = slot.inputs["retrieve"]
             self.outputs[f"pulled:{item}"] = slot.outputs["retrieved"]
+            self.paths[item] = slot.path
             net.ignite(cleared, when=push)
             net.suppress(slot.path, by=cleared)
             net.ignite(winner, when=push, delay=net.delay + net.strengths().hop)
             if "set" in slot.weight.inputs:
                 net.ignite(slot.weight.inputs["set"], when=winner)
             if feeds:
-                _probe_after(slot.weight, winner)
+                slot.feed_after(winner)
 
     def _first_wins(self, pushes: list[Group], winners: list[Group]) -> None:
         """Each half vetoes the next, which takes n log n synapses where pairs would take n²."""
@@ -150,8 +157,3 @@ class PushPull(Pattern):
                 self.net.suppress(winner, by=earlier)
             self._first_wins(pushes[:half], winners[:half])
             self._first_wins(pushes[half:], winners[half:])
-
-
-def _probe_after(weight: Weight, change: Group) -> None:
-    strengths = weight.net.strengths()
-    weight.net.ignite(weight.inputs["probe"], when=change, delay=3 * strengths.fade)
