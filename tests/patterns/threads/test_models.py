@@ -7,6 +7,8 @@ from itertools import product
 import pytest
 from support import ROOT
 
+from cellassembly import backends
+from cellassembly.experiments import load_experiment
 from patterns.threads.log import log
 from patterns.threads.program import read_program
 from patterns.threads.reference import VirtualMachine
@@ -26,10 +28,16 @@ def program(name):
     return read_program(MODELS / config(name)["program"])
 
 
-def play(name, trials, seed):
+def play(name, trials, seed, backend="reference"):
     """The behaviour tests reach a model only through here."""
-    machine = VirtualMachine(program(name), seed=seed)
-    return [machine.trial(trial) for trial in trials]
+    # Short stretches, so that no trial waits for the longest.
+    return program(name).run(trials, backend, seed=seed, interval=200).trials
+
+
+def needs(backend):
+    if backend != "reference" and not backends.is_installed(backend):
+        pytest.skip(f"{backend} is not installed")
+    return backend
 
 
 def acts(trial):
@@ -46,8 +54,9 @@ def learned(trials, right, effector):
     return known
 
 
-def test_a_stimulus_moves_the_animal_only_after_pairing():
-    done = play("classical", config("classical")["trials"], 0)
+@pytest.mark.parametrize("on", ["reference", "nest"])
+def test_a_stimulus_moves_the_animal_only_after_pairing(on):
+    done = play("classical", config("classical")["trials"], 0, needs(on))
     us, cs, faint = "motor(us)", "motor(cs)", "motor(faint)"
     moved = [set(), {us}, {us, cs}, {cs}, {us}, {us}, set(), {us, faint}, {faint}]
     assert [set(trial.effectors) for trial in done] == moved
@@ -62,8 +71,9 @@ def test_stimuli_in_separate_trials_are_not_paired():
     assert [trial.effectors for trial in done] == [["motor(us)"], []] * 2
 
 
-def test_an_item_is_probed_once_and_then_known():
-    done = play("operant", config("operant")["trials"], 0)
+@pytest.mark.parametrize("on", ["reference", "nest"])
+def test_an_item_is_probed_once_and_then_known(on):
+    done = play("operant", config("operant")["trials"], 0, needs(on))
     assert [trial.effectors for trial in done] == [
         ["probe([mat,smooth])", "accept([mat,smooth])"],
         ["probe([shiny,smooth])", "reject([shiny,smooth])"],
@@ -76,29 +86,29 @@ def test_an_item_is_probed_once_and_then_known():
     }
 
 
-def choice_is_learned_by_rote(seed):
-    done = play("choice", config("choice")["trials"], seed)
+def choice_is_learned_by_rote(seed, on="reference"):
+    done = play("choice", config("choice")["trials"], seed, on)
     return learned(done[:5] + done[10:], "a", "peck(a)") & learned(done[5:10], "b", "peck(b)")
 
 
-def matching_carries_over(seed):
-    return rule_carries_over("matching", "abbab", seed)
+def matching_carries_over(seed, on="reference"):
+    return rule_carries_over("matching", "abbab", seed, on)
 
 
-def oddity_carries_over(seed):
-    return rule_carries_over("oddity", "baaba", seed)
+def oddity_carries_over(seed, on="reference"):
+    return rule_carries_over("oddity", "baaba", seed, on)
 
 
-def rule_carries_over(name, keys, seed):
-    done = play(name, config(name)["trials"], seed)
+def rule_carries_over(name, keys, seed, on):
+    done = play(name, config(name)["trials"], seed, on)
     known = learned(done[:5], keys[0], f"peck({keys[0]})")
     if known:
         assert [acts(trial) for trial in done[5:]] == [([], [f"peck({key})"]) for key in keys[1:]]
     return known
 
 
-def win_stay_carries_over(seed):
-    done = play("win_stay", config("win_stay")["trials"], seed)
+def win_stay_carries_over(seed, on="reference"):
+    done = play("win_stay", config("win_stay")["trials"], seed, on)
     assert all(acts(trial) == ([], []) for trial in (done[0], *done[6::2]))
     known = learned(done[1:6], "left", "peck(left)")
     if known:
@@ -107,8 +117,8 @@ def win_stay_carries_over(seed):
     return known
 
 
-def sorting_carries_over(seed):
-    done = play("sorting", config("sorting")["trials"], seed)
+def sorting_carries_over(seed, on="reference"):
+    done = play("sorting", config("sorting")["trials"], seed, on)
     # Orange and key continue the series of cake and stick, as if they were the same objects.
     learned(done[4:10], "left", "put(food,left)")
     learned(done[10:16], "right", "put(toy,right)")
@@ -116,16 +126,44 @@ def sorting_carries_over(seed):
     return not done[9].choices and not done[15].choices
 
 
+LESSONS = [
+    choice_is_learned_by_rote,
+    matching_carries_over,
+    oddity_carries_over,
+    win_stay_carries_over,
+    sorting_carries_over,
+]
+
+
+@pytest.mark.parametrize("shows", LESSONS)
+def test_a_config_shows_its_result_in_spikes(shows):
+    assert shows(0, needs("nest"))
+
+
 @pytest.mark.parametrize(
-    "shows",
-    [
-        choice_is_learned_by_rote,
-        matching_carries_over,
-        oddity_carries_over,
-        win_stay_carries_over,
-        sorting_carries_over,
-    ],
+    "name", ["classical", "operant", "choice", "matching", "win_stay", "sorting"]
 )
+def test_a_model_verifies_with_plastic_weights(name):
+    options = {"weights": "plastic", "seed": 1, "interval": 200}
+    verdict = program(name).verify(config(name)["trials"], needs("nest"), **options)
+    assert (verdict.checked, verdict.differences) == (len(config(name)["trials"]), [])
+
+
+@pytest.mark.parametrize("weights", ["latch", "plastic"])
+def test_a_model_with_a_choice_verifies_on_brian2(weights):
+    verdict = program("choice").verify(config("choice")["trials"][:4], "brian2", weights=weights)
+    assert (verdict.checked, verdict.differences) == (4, [])
+
+
+def test_a_schedule_made_ahead_gives_the_spikes_of_a_run(backend):
+    experiment = load_experiment(MODELS / "operant.toml", {"backend": backend})
+    ran = experiment.run().result
+    ahead = experiment.network().run(ran.stop, backend)
+    assert ahead.neuron.tolist() == ran.neuron.tolist()
+    assert ahead.time_ms.tolist() == ran.time_ms.tolist()
+
+
+@pytest.mark.parametrize("shows", LESSONS)
 def test_a_config_obeys_its_draws_for_every_seed_and_shows_its_result_for_most(shows):
     assert sum(shows(seed) for seed in SEEDS) > len(SEEDS) / 2
 
