@@ -23,9 +23,11 @@ if TYPE_CHECKING:
     required=True,
     type=click.Path(path_type=Path),
     metavar="PICTURE",
-    help="The file to write: .svg, .png, .pdf, .dot or .gv; with --model also .mmd.",
+    help="The file to write: .svg, .png, .pdf, .dot or .gv; for a machine with --model also .mmd.",
 )
-@click.option("--model", is_flag=True, help="Draw the state machine itself, not its network.")
+@click.option(
+    "--model", is_flag=True, help="Draw the state machine or the threads, not the network."
+)
 @verbose_option
 def draw(file: Path, experiment: "Experiment", picture: Path, model: bool, verbose: bool) -> None:
     """Draw the network of an experiment or a state-machine file."""

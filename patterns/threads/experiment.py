@@ -1,6 +1,7 @@
 """``kind = "threads"``."""
 
 from functools import cached_property
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
@@ -14,7 +15,7 @@ from patterns.threads.live import Options
 from patterns.threads.program import Program, read_program
 from patterns.threads.trials import MAX_ROUNDS, Interrupt
 
-_RASTER_MS = 10_000.0
+_RASTER_MS = 20_000.0
 
 
 class ThreadsExperiment(Experiment):
@@ -43,6 +44,9 @@ class ThreadsExperiment(Experiment):
 
     def network(self) -> Network:
         return running.scheduled(self.model, self.interrupts, self._options)[0].net
+
+    def draw_model(self, path: Path) -> None:
+        self.model.draw(self.interrupts, path)
 
     def run(self) -> Outcome:
         done = self.model.run(self.interrupts, self.backend, **self._options)

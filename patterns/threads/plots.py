@@ -30,8 +30,9 @@ def weights_over_trials(program: Program, trials: Sequence[Trial]) -> Figure:
     for column, trial in enumerate(trials, start=1):
         before = zip(keys, values[:, column - 1], strict=True)
         values[:, column] = [trial.changed.get(key, value) for key, value in before]
-    reach = 2 * max(1, np.abs(values).max())
-    ax.imshow(values, cmap="RdBu", vmin=-reach, vmax=reach, aspect="auto", interpolation="none")
+    # An open synapse must show as one even beside a weight of 100.
+    shades = np.sign(values) * (0.3 + 0.2 * np.abs(values) / max(1, np.abs(values).max()))
+    ax.imshow(shades, cmap="RdBu", vmin=-1, vmax=1, aspect="auto", interpolation="none")
     for (row, column), value in np.ndenumerate(values):
         is_new = column == 0 or value != values[row, column - 1]
         if is_new and len(trials) <= _MOST_NUMBERED_TRIALS:

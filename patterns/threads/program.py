@@ -28,6 +28,7 @@ from patterns.threads.trees import Instruction, Tree
 from patterns.threads.trials import Interrupt, WeightKey
 
 if TYPE_CHECKING:
+    from cellassembly.diagrams import Diagram
     from patterns.threads.circuit import ProgramCircuit
     from patterns.threads.live import LiveProgram, Options
     from patterns.threads.running import ProgramRun
@@ -163,6 +164,14 @@ class Program:
         from patterns.threads.circuit import ProgramCircuit
 
         return ProgramCircuit(net, self, stimuli, name, weights=weights, size=size)
+
+    def draw(
+        self, stimuli: Iterable[str | Interrupt], path: str | PathLike[str] | None = None
+    ) -> "Diagram":
+        """A diagram of the threads that some interrupts can reach, saved to `path` if given."""
+        from patterns.threads.diagram import draw
+
+        return draw(self, stimuli, path)
 
     def definition(self, stream: Term, thread: Term) -> tuple[Tree, Bindings] | None:
         """The first tree whose name matches a thread, and what the fiber and the name bind."""
