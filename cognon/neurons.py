@@ -88,7 +88,7 @@ class Cognons:
         sums = np.zeros((self.neurons, p.arrivals, p.compartments))
         summed_in = neuron, slot, self.compartment[excited]
         np.add.at(sums, summed_in, np.where(self.strong[excited], strong, weak))
-        fired: NDArray[np.bool_] = sums + TOLERANCE >= (p.threshold if learn else p.recall_needs)
+        fired = np.asarray(sums + TOLERANCE >= (p.threshold if learn else p.recall_needs))
         by_slot = fired.any(axis=2)
         first = by_slot.argmax(axis=1)
         if learn:
