@@ -1,6 +1,7 @@
 """The reference: cognon neurons as their plain definition."""
 
 from os import PathLike
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +10,12 @@ from cellassembly import InputError, checks
 from cellassembly.seeds import generator
 from cognon.parameters import TOLERANCE, Parameters
 from cognon.words import Words, as_words
+
+if TYPE_CHECKING:
+    from cellassembly import Faults, Network
+    from cellassembly.verdict import Verdict
+    from cognon.circuit import CognonCircuit
+    from cognon.running import CognonRun
 
 MAX_POPULATION_SYNAPSES = 200_000_000
 
@@ -58,6 +65,57 @@ class Cognons:
     def recall(self, words: ArrayLike) -> NDArray[np.int16]:
         """The answers at the recall threshold. Nothing is learned."""
         return self._present(words, learn=False)
+
+    def wire(
+        self, net: "Network", name: str = "", *, frozen: bool = False, slot: float | None = None
+    ) -> "CognonCircuit":
+        """Add these neurons to a network, to learn by STDP or `frozen` as they are now.
+
+        `slot` is the ms between slots, by default the shortest that is exact.
+        """
+        from cognon.circuit import CognonCircuit
+
+        return CognonCircuit(self, net, name, frozen=frozen, slot=slot)
+
+    def run(
+        self,
+        teach: ArrayLike,
+        recall: ArrayLike,
+        backend: str | None = None,
+        *,
+        frozen: bool = False,
+        faults: "Faults | None" = None,
+        threads: int = 1,
+        seed: int = 0,
+    ) -> "CognonRun":
+        """Teach some words and then recall others, in spikes. These neurons stay as they are.
+
+        With `frozen` the reference learns, and a static network recalls. `seed` draws the faults.
+        """
+        from cognon.running import run
+
+        return run(
+            self, teach, recall, backend, frozen=frozen, faults=faults, threads=threads, seed=seed
+        )
+
+    def verify(
+        self,
+        teach: ArrayLike,
+        recall: ArrayLike,
+        backend: str | None = None,
+        *,
+        frozen: bool = False,
+        faults: "Faults | None" = None,
+        threads: int = 1,
+        seed: int = 0,
+    ) -> "Verdict":
+        """Compare a `run` with the reference, word for word and synapse for synapse."""
+        from cognon.running import compare
+
+        done = self.run(
+            teach, recall, backend, frozen=frozen, faults=faults, threads=threads, seed=seed
+        )
+        return compare(self, teach, recall, done)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the neurons to a versioned ``.npz`` file."""

@@ -1,0 +1,139 @@
+"""Cognons as cells of a Network, with ports."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cellassembly import Group, InputError, Network, OneToOne, Result
+from cellassembly.errors import unknown
+from cellassembly.simulation import Built, Simulation
+from cellassembly.stimuli import to_steps
+from cognon.circuit_wiring import Dendrites
+from cognon.neurons import Cognons
+from cognon.timing import Timing
+from cognon.words import as_words
+
+
+class _Ports(dict[str, Group]):
+    def __missing__(self, name: str) -> Group:
+        raise InputError(unknown("port", name, self))
+
+
+class CognonCircuit:
+    """Cognons inside `net`, whose labels all begin with `name`. ``Cognons.wire`` makes one.
+
+    A presentation at time t is a volley at t that ignites ``inputs["teach"]`` or
+    ``inputs["recall"]``, with a spike at ``t + (k - 1) * slot`` onto each cell of
+    ``inputs["word"]`` whose input is in slot k; ``OneToOne(), strength=2`` drives those. A neuron
+    that answers in slot k fires its cell of ``outputs["soma"]`` once, at
+    ``t + latency + (k - 1) * slot``, or with `teach_latency` while it is taught. So somas can drive
+    the word of a circuit with the same `slot`, whose port is ignited `latency` later.
+    Presentations are at least `period` apart. All times are in ms.
+
+    A word with no volley on a port does nothing. The volley starts a chain of `pacers` ("teach" or
+    "recall"; cell ``(k - 1) * neurons + n`` for slot k of neuron n), which lift the `compartments`
+    (cell ``n * C + c``) to just under threshold; a compartment fires 2 ms before its soma.
+    Inhibiting a pacer as it is driven keeps its neuron silent for the rest of the presentation.
+
+    A `frozen` circuit is static, and has no pacers and no "teach": it answers every word, and its
+    "recall" port only marks the time.
+    """
+
+    def __init__(
+        self,
+        cognons: Cognons,
+        net: Network,
+        name: str = "",
+        *,
+        frozen: bool = False,
+        slot: float | None = None,
+    ) -> None:
+        if (net.timestep, net.delay) != (1, 1):
+            raise InputError("cognons need a network whose timestep and delay are 1 ms")
+        timing = Timing.of(cognons, frozen=frozen, slot=slot)
+        self.net, self.name, self.frozen, self._cognons = net, name, frozen, cognons
+        self.slot, self.period = float(timing.slot), float(timing.period)
+        prefix = f"{name}/" if name else ""
+        ports = self.inputs = _Ports()
+        for mode in ("recall",) if frozen else ("teach", "recall"):
+            ports[mode] = net.gate(f"{prefix}in:{mode}")
+        word = ports["word"] = net.gate(f"{prefix}in:word", size=cognons.inputs)
+        dendrites = Dendrites(net, prefix, cognons, timing, frozen)
+        if frozen:
+            self._synapses, to_soma = None, dendrites.freeze(word)
+        else:
+            self._synapses, to_soma = dendrites.make_plastic(word, ports["teach"], ports["recall"])
+        self.outputs = _Ports(soma=dendrites.soma)
+        self.compartments, self.pacers = dendrites.compartments, dendrites.pacers
+        self.teach_latency = net.strengths().latency + to_soma
+        self.latency = self.teach_latency + timing.wait
+        self._halfway = (1 + timing.weak / timing.strong) / 2
+        self._presented = np.empty(0)
+
+    def present(self, words: ArrayLike, times: ArrayLike, teach: bool = False) -> None:
+        """Schedule a presentation of each word, to be taught or recalled."""
+        rows = as_words(words, self._cognons.inputs, self._cognons.parameters.slots)
+        starts = to_steps(times, 1.0, "times")
+        if len(starts) != len(rows):
+            raise InputError(f"give one time for each word, not {len(starts)} for {len(rows)}")
+        if teach and self.frozen:
+            raise InputError("a frozen circuit cannot be taught")
+        self._reserve(starts)
+        self.net.schedule(self._source("teach" if teach else "recall"), starts)
+        word, cell = np.nonzero(rows)
+        spikes = starts[word] + self.slot * (rows[word, cell] - 1.0)
+        self.net.schedule(self._source("word"), spikes, cell)
+
+    def reveal(self, time: float) -> None:
+        """Schedule a spike on every input, which fires nothing and takes one `period`.
+
+        NEST shows what a synapse has learned only after its next spike, so `strong` needs this.
+        """
+        if not self.frozen:
+            self._reserve(to_steps(time, 1.0, "time"))
+            self.net.schedule(self._source("word"), [time])
+
+    def answers(self, result: Result, times: ArrayLike) -> NDArray[np.int16]:
+        """For each presentation and neuron, the slot of the soma's first spike, or 0."""
+        starts = to_steps(times, 1.0, "times")
+        answers = np.zeros((len(starts), self._cognons.neurons), np.int16)
+        neuron, spikes = result.spikes(self.outputs["soma"])
+        order = np.argsort(spikes, kind="stable")
+        # Slots are read from a little early, for hardware on which each hop is a step faster.
+        neuron, spikes = neuron[order], spikes[order] - self.teach_latency // 2
+        span = self.slot * self._cognons.parameters.arrivals
+        for answer, start in zip(answers, starts, strict=True):
+            within = slice(*np.searchsorted(spikes, [start, start + span]))
+            fired, first = np.unique(neuron[within], return_index=True)
+            answer[fired] = 1 + (spikes[within][first] - start) // self.slot
+        return answers
+
+    def strong(self, simulation: Simulation | Built) -> NDArray[np.bool_]:
+        """Which synapses are strong, read from the simulator. See `reveal`."""
+        if self._synapses is None or self._synapses.plasticity is None:
+            raise InputError("a frozen circuit has no plastic synapses to read")
+        halfway = self._halfway * self._synapses.plasticity.max_weight
+        return (simulation.weights(self._synapses) > halfway).reshape(self._cognons.strong.shape)
+
+    def __repr__(self) -> str:
+        ports = f"inputs {list(self.inputs)}, outputs {list(self.outputs)}"
+        return f"<CognonCircuit {self.name!r}: {ports}>"
+
+    def _reserve(self, starts: ArrayLike) -> None:
+        times = np.sort(np.append(self._presented, starts))
+        for clash in np.flatnonzero(np.diff(times) < self.period)[:1]:
+            raise InputError(
+                f"presentations must be at least {self.period:g} ms apart, not at "
+                f"{times[clash]:g} and {times[clash + 1]:g} ms"
+            )
+        self._presented = times
+
+    def _source(self, name: str) -> Group:
+        net, port = self.net, self.inputs[name]
+        label = f"source of {port.label}"
+        if label not in net.groups:
+            if name == "word":
+                source = net.input(label, size=port.size, internal=True)
+                net.connect(source, port, OneToOne(), strength=net.strengths().ignite)
+            else:
+                net.ignite(port, when=net.input(label, internal=True))
+        return net[label]
