@@ -29,7 +29,9 @@ _SHARE = 1 / 8  # of the margin, for each source of error
 _HEADROOM = 1.25
 _FINEST = 1e-12  # of the gap to threshold: a potential's rounding errors are a hundredth of this
 _SHORTEST_SLOT = 12
-_TAIL = 4.2  # the default cell's potential stays under its peak times this times its current's decay
+_TAIL = (
+    4.2  # the default cell's potential stays under its peak times this times its current's decay
+)
 
 
 @dataclass(frozen=True)
