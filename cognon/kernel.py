@@ -44,7 +44,10 @@ def run(
     repeats = False
     for chance in source.chance:
         repeats |= chance > NEGLIGIBLE
-    known, fired_in = np.zeros(2 * words + 1 if repeats else 1, np.uint64), np.zeros(words, np.int64)
+    known, fired_in = (
+        np.zeros(2 * words + 1 if repeats else 1, np.uint64),
+        np.zeros(words, np.int64),
+    )
     for row in range(count):
         neuron = random_bits(key, first + row)
         lessons, testing = random_bits(neuron, TEACHING), random_bits(neuron, TESTING)

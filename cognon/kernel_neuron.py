@@ -59,11 +59,10 @@ def excite(
         for spike in range(size):
             sums[home[word[spike, 0]] + word[spike, 1] * np.uint32(compartments)] = 0
     first = SILENT
-    weights = rule.weak, rule.strong
     for spike in range(size):
         synapse = word[spike, 0]
         reached = np.uint32(home[synapse] + word[spike, 1] * np.uint32(compartments))
-        total = sums[reached] + (weights[1] if strong[synapse] else weights[0])
+        total = sums[reached] + (rule.strong if strong[synapse] else rule.weak)
         sums[reached] = total
         first = min(first, np.int64(reached) if total >= rule.needs else SILENT)
     return SILENT if first == SILENT else first // compartments
