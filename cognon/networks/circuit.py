@@ -92,7 +92,9 @@ class NetworkCircuit:
 
     def learners(self, result: Result, times: list[Times]) -> list[Spikes]:
         """For each layer, the neurons that learned each word of a `teach`."""
-        return [self._fired(result, level, turns).any(axis=1) for level, turns in enumerate(times)]
+        return [
+            self._fired(result, level, turns).sum(axis=1) > 0 for level, turns in enumerate(times)
+        ]
 
     def answers(self, result: Result, times: Times) -> list[Spikes]:
         """For each layer, its spikes in a `recall`, by word or sequence, cycle and neuron."""

@@ -55,7 +55,7 @@ def load(path: str | PathLike[str]) -> CognonNetwork:
         ):
             if ((source < 0) | (source >= cells)).any():
                 raise InputError("array 'source' does not fit the layers")
-            synapses.source.flat, synapses.strong.flat = source, strong
+            synapses.source.flat[:], synapses.strong.flat[:] = source, strong
     except InputError as error:
         raise error.at(path) from None
     return network
