@@ -64,7 +64,7 @@ def excite(
         reached = np.uint32(home[synapse] + word[spike, 1] * np.uint32(compartments))
         total = sums[reached] + (rule.strong if strong[synapse] else rule.weak)
         sums[reached] = total
-        first = min(first, np.int64(reached) if total >= rule.needs else SILENT)
+        first = min(first, int(reached) if total >= rule.needs else SILENT)
     return SILENT if first == SILENT else first // compartments
 
 
