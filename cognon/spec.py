@@ -23,6 +23,8 @@ _Values = dict[str, Any]
 _WHOLE = ("W", "num active", "C", "D1", "D2", "S")
 _REQUIRED = ("W", "C", "D1", "D2", "H")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# A mark that begins a later cell is no comment, but a spreadsheet's #N/A.
+_COMMENT = re.compile(r'^[",;\s]*#.*|(?<=[\d"])\s*#.*|\s#\s.*')
 # Errors name a parameter first; this leads them back to its column.
 _COLUMN_OF = {
     "words": "W",
@@ -131,7 +133,7 @@ def _read(
 
 
 def _cells(line: str) -> tuple[list[str], str]:
-    text = line.partition("#")[0].replace("\u2212", "-").replace("\u00a0", " ")
+    text = _COMMENT.sub("", line).replace("\u2212", "-").replace("\u00a0", " ")
     text = re.sub("[\u201c\u201d]", '"', text).strip()
     # A spreadsheet puts a comment in quotes.
     if not text.strip('",;\t ') or re.fullmatch(r"(?i)sep=.?", text):
@@ -181,6 +183,10 @@ def _values(column: str, cell: str, delimiter: str) -> list[float | None]:
             f"{cell!r:.40} may be one number or two; write a decimal point, or a space after "
             "the comma",
             place=column,
+        )
+    if re.search(r"\d,0\d\d", cell) or (column == "S" and re.fullmatch(r"\d,\d{3}", cell)):
+        raise InputError(
+            f"a comma makes a list, so write {cell!r:.40} with no comma for thousands", place=column
         )
     values: list[float | None] = []
     for item in map(str.strip, (cell or "-1").split(",")):
