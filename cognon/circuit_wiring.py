@@ -26,7 +26,10 @@ class Dendrites:
         each, neurons = cognons.parameters.compartments, cognons.neurons
         cell = replace(Cell() if frozen else PACED_CELL, refractory=timing.compartment_rest)
         self.compartments = net.population(f"{prefix}compartments", neurons * each, cell=cell)
-        self.soma = net.population(f"{prefix}soma", neurons, cell=Cell(refractory=timing.soma_rest))
+        cell = Cell(refractory=timing.soma_rest)
+        # After seconds of rest, the strength that would fire a soma again is infinite, and unused.
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            self.soma = net.population(f"{prefix}soma", neurons, cell=cell)
         self.pacers: dict[str, Group] = {}
         self._owner = np.arange(neurons * each) // each
         self._target = (cognons.compartment + each * np.arange(neurons)[:, None]).ravel()

@@ -147,7 +147,7 @@ class Cognons:
         summed_in = neuron, slot, self.compartment[excited]
         np.add.at(sums, summed_in, np.where(self.strong[excited], strong, weak))
         fired = np.asarray(sums + TOLERANCE >= (p.threshold if learn else p.recall_needs))
-        by_slot = fired.any(axis=2)
+        by_slot = np.asarray(fired.any(axis=2))
         first = by_slot.argmax(axis=1)
         if learn:
             learned = fired[summed_in] & (slot == first[neuron])
