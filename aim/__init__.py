@@ -1,0 +1,8 @@
+"""AIM columns: attractors that anticipate toward learned goals."""
+
+from aim.activity import Activity
+from aim.column import Column
+from aim.constants import Constants
+from aim.schedule import Schedule
+
+__all__ = ["Activity", "Column", "Constants", "Schedule"]

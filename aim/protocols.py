@@ -1,0 +1,37 @@
+"""The paper's two figures, as definitions."""
+
+from aim.column import Column
+from aim.schedule import Schedule
+
+PAPER_PHASES = (100.0, 100.0, 100.0)
+"""Rest, input and delay, in ms."""
+SPIKING_PHASES = (500.0, 200.0, 800.0)
+"""Spiking cells settle more slowly, and their rates need longer to be counted."""
+
+Phases = tuple[float, float, float]
+
+
+def anticipation(asymmetry: float, phases: Phases = PAPER_PHASES) -> tuple[Column, Schedule]:
+    """Fig. 2: an input I and its associate A. `asymmetry` above 0 favours I to A."""
+    column = Column(["I", "A"])
+    column.associate("I", "A", asymmetry=asymmetry)
+    return column, _showing_input(phases, goal=False)
+
+
+def goal_direction(
+    asymmetry: float, goal: bool, phases: Phases = PAPER_PHASES
+) -> tuple[Column, Schedule]:
+    """Fig. 3: I leads to A+ and A-, and those to G+ and G-. `asymmetry` above 0 favours A+."""
+    column = Column(["I", "A+", "A-", "G+", "G-"])
+    for first, then in (("I", "A+"), ("I", "A-"), ("A+", "G+"), ("A-", "G-")):
+        column.associate(first, then)
+    column.associate("A-", "A+", asymmetry=asymmetry)
+    column.give_valence("G+", "positive")
+    column.give_valence("G-", "negative")
+    return column, _showing_input(phases, goal)
+
+
+def _showing_input(phases: Phases, goal: bool) -> Schedule:
+    rest, shown, _ = phases
+    duration = sum(phases)
+    return Schedule(duration, [("I", rest, rest + shown)] + goal * [("positive", 0, duration)])
