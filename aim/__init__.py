@@ -3,6 +3,7 @@
 from aim.activity import Activity
 from aim.column import Column
 from aim.constants import Constants
+from aim.mean_field import mean_field
 from aim.schedule import Schedule
 
-__all__ = ["Activity", "Column", "Constants", "Schedule"]
+__all__ = ["Activity", "Column", "Constants", "Schedule", "mean_field"]

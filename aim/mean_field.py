@@ -1,0 +1,79 @@
+"""The rate model with one rate for each group of cells."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from aim.activity import Activity
+from aim.column import INHIBITORY, RESERVED, UNASSIGNED, VALENCES, Column
+from aim.constants import DEFAULTS, Constants
+from aim.schedule import Schedule
+from cellassembly.arrays import Floats
+
+_SETTLED_HZ = 1e-12
+
+
+def mean_field(column: Column, schedule: Schedule, constants: Constants = DEFAULTS) -> Activity:
+    """Equations 2.1 to 2.3 as if all the cells of a group were alike. It has no noise.
+
+    >>> from aim.protocols import anticipation
+    >>> rates = mean_field(*anticipation(0.8)).rates
+    >>> rates["A"] > 10 * rates["I"]
+    True
+    """
+    schedule.check(column)
+    names = (*column.attractors, *RESERVED)
+    coupling = _coupling(column, constants)
+    steps = max(1, round(schedule.duration / constants.timestep))
+    share = constants.timestep / constants.tau
+    courses = np.empty((steps, len(names)))
+    rates = np.zeros(len(names))
+    edges = {round(time / constants.timestep) for each in schedule.stimuli for time in each[1:3]}
+    edges = {0, steps, *edges}
+    for first, last in pairwise(sorted(edges)):
+        drive = _drive(names, schedule, first, constants)
+        for step in range(first, last):
+            excess = coupling @ rates + drive - constants.half_input
+            # The logistic function as a tanh, which cannot overflow.
+            target = constants.max_rate / 2 * (1 + np.tanh(constants.slope / 2 * excess))
+            change = share * (target - rates)
+            rates += change
+            courses[step] = rates
+            if step % 16 == 0 and np.abs(change).max() < _SETTLED_HZ:
+                courses[step:last] = rates
+                break
+    time_ms = np.arange(1, steps + 1) * (schedule.duration / steps)
+    return Activity(column, schedule, time_ms, dict(zip(names, courses.T, strict=True)))
+
+
+def _coupling(column: Column, constants: Constants) -> Floats:
+    """The input to a cell of the row's group for each Hz in the column's group."""
+    count = len(column.attractors)
+    index = {name: number for number, name in enumerate((*column.attractors, *RESERVED))}
+    inhibitory, excitatory = index[INHIBITORY], slice(index[UNASSIGNED] + 1)
+    size = constants.attractor_cells(count)
+    cells = [size] * count + [constants.excitatory_cells - count * size, constants.inhibitory_cells]
+    cells += [constants.valence_cells] * len(VALENCES)
+    weights = np.zeros((len(index), len(index)))
+    weights[excitatory, excitatory] = constants.basic
+    weights[inhibitory, excitatory] = constants.to_inhibitory
+    weights[: inhibitory + 1, inhibitory] = constants.from_inhibitory
+    for name in (*column.attractors, *VALENCES):
+        weights[index[name], index[name]] = constants.within
+    for (pre, post), strength in column.links.items():
+        weights[index[post], index[pre]] = constants.associated * strength
+    coupling = weights * constants.connectivity * np.array(cells)
+    from_valence = constants.from_valence * constants.valence_connectivity * constants.valence_cells
+    for name, valence in column.valences.items():
+        coupling[index[name], index[valence]] = from_valence
+    return coupling
+
+
+def _drive(names: tuple[str, ...], schedule: Schedule, step: int, constants: Constants) -> Floats:
+    drive = dict.fromkeys(names, constants.excitatory_background) | dict.fromkeys(VALENCES, 0.0)
+    drive[INHIBITORY] = constants.inhibitory_background
+    for name, start, stop, strength in schedule.stimuli:
+        if round(start / constants.timestep) <= step < round(stop / constants.timestep):
+            usual = constants.valence_drive if name in VALENCES else constants.stimulus
+            drive[name] += strength * usual
+    return np.array(list(drive.values()))
