@@ -1,12 +1,14 @@
 """The reference: equations 2.1 to 2.3, cell by cell and synapse by synapse."""
 
 from collections.abc import Sequence
+from os import PathLike
 
 import numpy as np
 
 from aim.activity import Activity
 from aim.column import INHIBITORY, VALENCES, Column
 from aim.constants import Constants
+from aim.learning_rule import LearningRule
 from aim.schedule import Schedule
 from aim.synapses import wire
 from cellassembly.arrays import Floats
@@ -62,6 +64,33 @@ class RateNetwork:
             for name, cells in groups.items():
                 courses[name][step] = rates[cells].mean()
         return Activity(self.column, schedule, c.timestep * np.arange(1, steps + 1), courses)
+
+    def learn(
+        self, schedule: Schedule, rule: LearningRule | None = None, *, threads: int | None = None
+    ) -> Activity:
+        """Run with plastic E→E and valence synapses, and leave each at its stable value."""
+        from aim.learning import learn
+
+        return learn(self, schedule, LearningRule() if rule is None else rule, threads)
+
+    def blocks(self) -> dict[tuple[str, str], float]:
+        """The mean weight of each plastic block by (pre, post), in the units of Constants."""
+        from aim.learning import blocks
+
+        return blocks(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the column, constants, seed and every synapse to an ``.npz`` file."""
+        from aim.storage import save
+
+        save(self, path)
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "RateNetwork":
+        """The network that `save` wrote."""
+        from aim.storage import load
+
+        return load(path)
 
 
 def run_many(
