@@ -15,6 +15,7 @@ from cellassembly.errors import unknown
 
 HOLDING, SHOWING, SILENCING = 3.0, 20.0, -8.0
 """Strengths with which a group fires just while it is shown, whatever it has learned."""
+SECOND_CHOICE = 0.95
 PAUSE = 10.0
 """The ms before and after a lesson."""
 
@@ -65,15 +66,16 @@ def direction_course() -> Course:
     return Course(Column(["I", "A"]), (sequence("I", "A"),), tests)
 
 
-def goal_course(valence: str = "positive", paired: str = "B") -> Course:
-    """With no associations, learn that I leads to A and to B; then pair one with a valence.
+def goal_course(valence: str = "positive") -> Course:
+    """Where I leads to A, and a little less strongly to B, pair B with a valence.
 
     The tests show I with positive valence on ("goal") and off ("no goal").
     """
     column = Column(["I", "A", "B"])
-    forks = (sequence("I", then, lead=0, overlap=15) for then in ("A", "B"))
+    column.associate("I", "A", asymmetry=1)
+    column.associate("I", "B", asymmetry=1, strength=SECOND_CHOICE)
     tests = {"goal": showing("I", PAPER_PHASES, goal=True), "no goal": showing("I", PAPER_PHASES)}
-    return Course(column, (*forks, pairing(column.attractor(paired), valence)), tests)
+    return Course(column, (pairing("B", valence),), tests)
 
 
 def teach(course: Course, constants: Constants = DEFAULTS, *, seed: int = 0) -> Learned:
