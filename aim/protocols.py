@@ -5,7 +5,7 @@ from aim.schedule import Schedule
 
 PAPER_PHASES = (100.0, 100.0, 100.0)
 """Rest, input and delay, in ms."""
-SPIKING_PHASES = (500.0, 200.0, 800.0)
+SPIKING_PHASES = (500.0, 200.0, 500.0)
 """Spiking cells settle more slowly, and their rates need longer to be counted."""
 
 Phases = tuple[float, float, float]
