@@ -38,7 +38,7 @@ class Learned:
 
 
 def sequence(
-    first: str, then: str, *, lead: float = 80.0, overlap: float = 20.0, tail: float = 80.0
+    first: str, then: str, *, lead: float = 80.0, overlap: float = 20.0, tail: float = 120.0
 ) -> Schedule:
     """Show `first` alone for `lead` ms, both for `overlap`, and `then` alone for `tail`.
 
