@@ -17,10 +17,10 @@ from cellassembly.arrays import Floats
 
 # The long refractory period and the high reset make a cell nearly binary: silent, or near 80 Hz.
 EXCITATORY_CELL = Cell(
-    tau_membrane=4.0, tau_excitation=25.0, tau_inhibition=2.0, refractory=11.0, reset=-53.0
+    tau_membrane=4.0, tau_excitation=14.0, tau_inhibition=3.0, refractory=11.0, reset=-53.0
 )
 # Inhibition is graded, and faster than the excitation that it has to hold.
-INHIBITORY_CELL = Cell(tau_membrane=10.0, tau_excitation=2.0, tau_inhibition=2.0, refractory=1.0)
+INHIBITORY_CELL = Cell(tau_membrane=10.0, tau_excitation=2.0, tau_inhibition=2.0, refractory=2.0)
 EXCITATORY_NOISE, INHIBITORY_NOISE = 2.0, 4.0
 """Siegert's sigma, in mV."""
 EXCITATORY_REST, INHIBITORY_REST = 3.0, 9.0
@@ -33,6 +33,7 @@ BASIC = 0.04 * ASSOCIATION
 _LEAN = 0.8 * ASYMMETRY_DEPTH
 _WEAK, _STRONG = 1 - _LEAN, 1 + _LEAN
 _UNREST = ASSOCIATION / 3  # what resting associates, and chance in a small attractor, can add
+_LAG = ASSOCIATION / 4  # by how much each link's excitation can run ahead of the inhibition
 _SOFTNESS = 0.5  # mV: margins this close to the least one count too, so the best point is unique
 _ROUNDS = 14
 
@@ -73,7 +74,7 @@ class Design(NamedTuple):
     """The size of the inhibition, for each Hz of the inhibitory cells."""
 
 
-_BOUNDS = Design((30, 90), (6, 30), (6, 20), (6, 30), (0.2, 1.4))  # type: ignore[arg-type]
+_BOUNDS = Design((30, 120), (6, 30), (6, 30), (6, 40), (0.2, 1.4))  # type: ignore[arg-type]
 
 
 def excitatory_rate(mean: Floats | float, timestep: float) -> Floats:
@@ -101,6 +102,8 @@ def margins(design: Design, timestep: float) -> dict[str, Floats]:
         drive = ASSOCIATION * sum(links) + BASIC * (active - was - len(links))
         if not active:
             drive += _UNREST
+        elif not was and not on:
+            drive += _LAG * sum(links)
         drive = drive - design.below_threshold - (inhibition[active] - inhibition[0])
         found[name] = (drive - (fades if was else ignites)) * (1 if on else -1)
     return found
