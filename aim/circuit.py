@@ -1,7 +1,7 @@
 """A column as spiking cells of a Network, with ports."""
 
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from aim import design
 from aim.activity import Activity
 from aim.circuit_cells import IN_DEGREE, Background, block, group_sizes, held_at, weight_for
 from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
+from aim.plasticity import order_rule
 from aim.schedule import Schedule, Stimulus
-from cellassembly import Connection, Group, InputError, Network, Pairs, Result
+from cellassembly import Connection, Group, InputError, Network, Pairs, Result, Simulation
 from cellassembly.errors import unknown
 
 DEFAULT_SIZE = 2500
@@ -92,19 +93,30 @@ class ColumnCircuit:
             courses[name] = np.diff(np.searchsorted(times, edges)) / (ours.size * seconds)
         return Activity(self.column, schedule, edges[1:], courses, result)
 
+    def mean_weights(self, simulation: Simulation) -> dict[tuple[str, str], float]:
+        """The mean weight now, in nA, of each of a plastic column's `blocks`."""
+        if not self.plastic:
+            raise InputError("only a column made with plastic=True has weights to read")
+        weights = simulation.weights(self.blocks.values())
+        return {pair: float(each.mean()) for pair, each in zip(self.blocks, weights, strict=True)}
+
     def __repr__(self) -> str:
         ports = f"inputs {list(self.inputs)}, outputs {list(self.outputs)}"
         return f"<ColumnCircuit {self.name!r}: {ports}>"
 
     def _wire_links(self) -> None:
-        """The blocks that hold what the column knows."""
-        net, column, groups = self.net, self.column, self.groups
-        for pre, post in permutations(column.attractors, 2):
-            link = column.links.get((pre, post), 0.0)
-            weight = max(self.basic_weight, link * self.association_weight)
-            self.blocks[pre, post] = block(net, groups[pre], groups[post], weight)
-        for post, valence in column.valences.items():
-            self.blocks[valence, post] = block(net, groups[valence], groups[post], self.goal_weight)
+        """The blocks that hold what the column knows, or that it can learn."""
+        column, weights = self.column, {}
+        for pair in permutations(column.attractors, 2):
+            link = column.links.get(pair, 0.0)
+            weights[pair] = max(self.basic_weight, link * self.association_weight)
+        if self.plastic:
+            weights |= dict.fromkeys(product(VALENCES, column.attractors), 0.0)
+        weights |= {(valence, post): self.goal_weight for post, valence in column.valences.items()}
+        rule = order_rule(self.association_weight, weights.values()) if self.plastic else None
+        for (pre, post), weight in weights.items():
+            cells = self.groups[pre], self.groups[post]
+            self.blocks[pre, post] = block(self.net, *cells, weight, rule)
 
     def _add_cells(self, sizes: dict[str, int]) -> None:
         net, point, attractors = self.net, self._design, len(self.column.attractors)

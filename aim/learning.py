@@ -35,7 +35,7 @@ def learn(
     period = max(1, round(UPDATE_MS / constants.timestep))
     edges = {round(time / constants.timestep) for each in schedule.stimuli for time in each[1:3]}
     noise, rng = _noise(network), generator(network.seed, "aim learning noise")
-    bounds, rates = synapses.bounds, np.zeros(synapses.cells, np.float32)
+    sizes, rates = np.diff(synapses.bounds).clip(1), np.zeros(synapses.cells, np.float32)
     sums = np.empty((steps, len(synapses.groups)))
     with ThreadPoolExecutor(len(shares)) as pool, progress("Learning", steps, "step") as bar:
 
@@ -55,10 +55,10 @@ def learn(
             rates += constants.timestep / constants.tau * (target - rates)
             if (step + 1) % period == 0:
                 everywhere(move_weights, rates, numbers, period * constants.timestep)
-            sums[step] = np.add.reduceat(rates, bounds[:-1], dtype=float)
+            sums[step] = np.bincount(plastic.group, rates)
             bar.update()
     synapses.weight[:] = plastic.stable
-    courses = dict(zip(synapses.groups, (sums / np.diff(bounds)).T, strict=True))
+    courses = dict(zip(synapses.groups, (sums / sizes).T, strict=True))
     time_ms = np.arange(1, steps + 1) * (schedule.duration / steps)
     return Activity(network.column, schedule, time_ms, courses)
 
