@@ -1,18 +1,26 @@
 """The reference: equations 2.1 to 2.3, cell by cell and synapse by synapse."""
 
+import os
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 
 import numpy as np
 
 from aim.activity import Activity
 from aim.column import INHIBITORY, VALENCES, Column
-from aim.constants import Constants
+from aim.constants import DEFAULTS, Constants
 from aim.learning_rule import LearningRule
 from aim.schedule import Schedule
-from aim.synapses import wire
+from aim.synapses import Synapses, wire
+from cellassembly import InputError, checks
 from cellassembly.arrays import Floats
+from cellassembly.errors import unknown
+from cellassembly.progress import progress
 
+ORDERS = ("synchronous", "random")
+MAX_THREADS = 1024
+_TOGETHER = 16
 CLEARING = 60.0
 """The input to inhibitory cells, in mV, of a stimulus of strength 1."""
 
@@ -28,42 +36,35 @@ class RateNetwork:
     def __init__(
         self,
         column: Column,
-        constants: Constants = Constants(),  # noqa: B008
+        constants: Constants = DEFAULTS,
         *,
         seed: int = 0,
         wiring: str = "fixed",
         all_valences: bool = False,
     ) -> None:
-        self.column, self.constants, self.seed = column, constants, seed
+        self.column, self.constants = column, constants
+        self.seed = checks.whole("seed", seed, at_least=0)
         self.synapses, _ = wire([column], constants, seed, wiring, all_valences)
 
     def external(self, schedule: Schedule, step: int) -> Floats:
         """Each cell's background and stimuli during a step, in mV, without the noise."""
-        constants, groups = self.constants, self.synapses.groups
-        found = np.zeros(self.synapses.cells)
-        found[: groups[INHIBITORY].start] = constants.excitatory_background
-        found[groups[INHIBITORY]] = constants.inhibitory_background
-        usual = {INHIBITORY: CLEARING} | dict.fromkeys(VALENCES, constants.valence_drive)
-        for name, start, stop, strength in schedule.stimuli:
-            if round(start / constants.timestep) <= step < round(stop / constants.timestep):
-                found[groups[name]] += strength * usual.get(name, constants.stimulus)
-        return found
+        drive = _drive(list(self.synapses.groups), schedule, self.constants, step)
+        return np.repeat(drive, np.diff(self.synapses.bounds))
 
     def run(
         self, schedule: Schedule, *, order: str = "synchronous", threads: int | None = None
     ) -> Activity:
-        """The rates of each group."""
+        """The rates of each group, which do not depend on `threads` (by default, one a core).
+
+        With an `order` of "random", as in the paper, each step updates the cells one at a time,
+        in a new order and on one thread.
+        """
+        if order not in ORDERS:
+            raise InputError(unknown("order", order, ORDERS))
         schedule.check(self.column)
-        c, groups, matrix = self.constants, self.synapses.groups, self.synapses.matrix()
-        steps, rates = round(schedule.duration / c.timestep), np.zeros(self.synapses.cells)
-        courses = {name: np.zeros(steps) for name in groups}
-        for step in range(steps):
-            total = matrix @ rates + self.external(schedule, step)
-            aim = c.max_rate / (1 + np.exp(-c.slope * (total - c.half_input)))
-            rates += c.timestep / c.tau * (aim - rates)
-            for name, cells in groups.items():
-                courses[name][step] = rates[cells].mean()
-        return Activity(self.column, schedule, c.timestep * np.arange(1, steps + 1), courses)
+        ones = np.ones((len(self.synapses.groups), len(self.synapses.groups), 1))
+        how = self.constants, self.seed, order, _threads(threads)
+        return _run([self.column], schedule, self.synapses, ones, *how)[0]
 
     def learn(
         self, schedule: Schedule, rule: LearningRule | None = None, *, threads: int | None = None
@@ -96,9 +97,68 @@ class RateNetwork:
 def run_many(
     columns: Sequence[Column],
     schedule: Schedule,
-    constants: Constants = Constants(),  # noqa: B008
+    constants: Constants = DEFAULTS,
     seed: int = 0,
     threads: int | None = None,
+    *,
+    wiring: str = "fixed",
 ) -> list[Activity]:
-    """Run columns that have the same attractors."""
-    return [RateNetwork(column, constants, seed=seed).run(schedule) for column in columns]
+    """What ``RateNetwork(column, constants, seed=seed).run(schedule)`` gives for each column.
+
+    The columns must have the same attractors; 16 at a time share one pass over the synapses.
+    """
+    columns, threads = list(columns), _threads(threads)
+    seed = checks.whole("seed", seed, at_least=0)
+    for column in columns:
+        if column.attractors != columns[0].attractors:
+            raise InputError(
+                "columns that run together need the same attractors in the same order, "
+                f"not {list(columns[0].attractors)} and {list(column.attractors)}"
+            )
+        schedule.check(column)
+    found = []
+    with progress("sweeping", len(columns), "column") as bar:
+        for first in range(0, len(columns), _TOGETHER):
+            batch = columns[first : first + _TOGETHER]
+            wired = wire(batch, constants, seed, wiring, all_valences=False)
+            found += _run(batch, schedule, *wired, constants, seed, "synchronous", threads)
+            bar.update(len(batch))
+    return found
+
+
+def _run(
+    columns: list[Column],
+    schedule: Schedule,
+    synapses: Synapses,
+    factors: Floats,
+    constants: Constants,
+    seed: int,
+    order: str,
+    threads: int,
+) -> list[Activity]:
+    from aim.kernel_runs import simulate
+
+    names = list(synapses.groups)
+    drive = partial(_drive, names, schedule, constants)
+    time_ms, means = simulate(synapses, factors, constants, schedule, drive, seed, order, threads)
+    return [
+        Activity(column, schedule, time_ms, dict(zip(names, courses.copy(), strict=True)))
+        for column, courses in zip(columns, means, strict=True)
+    ]
+
+
+def _drive(names: list[str], schedule: Schedule, constants: Constants, step: int) -> Floats:
+    drive = dict.fromkeys(names, constants.excitatory_background) | dict.fromkeys(VALENCES, 0.0)
+    drive[INHIBITORY] = constants.inhibitory_background
+    usual = {INHIBITORY: CLEARING} | dict.fromkeys(VALENCES, constants.valence_drive)
+    for name, start, stop, strength in schedule.stimuli:
+        if round(start / constants.timestep) <= step < round(stop / constants.timestep):
+            drive[name] += strength * usual.get(name, constants.stimulus)
+    return np.array(list(drive.values()), float)
+
+
+def _threads(asked: int | None) -> int:
+    if asked is not None:
+        return checks.whole("threads", asked, at_most=MAX_THREADS)
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return allowed or 1

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
 from aim.constants import Constants
-from cellassembly import InputError, checks
+from cellassembly import InputError
 from cellassembly.arrays import Floats
 from cellassembly.errors import unknown
 from cellassembly.seeds import generator
@@ -79,20 +79,22 @@ def wire(
     names, counts = list(sizes), np.array(list(sizes.values()))
     paper, degree = _in_degrees(counts, constants)
     weights = np.stack([_weights(column, names, constants) for column in columns], axis=-1)
-    degree[:-3, -2:] *= all_valences | weights[:-3, -2:].any(axis=-1)
-    if (total := int(counts @ degree.sum(axis=1))) > MAX_SYNAPSES:
+    kept = degree.copy()
+    kept[:-3, -2:] *= all_valences | weights[:-3, -2:].any(axis=-1)
+    if (total := int(counts @ kept.sum(axis=1))) > MAX_SYNAPSES:
         raise InputError(f"the column has {total:,} synapses, and the limit is {MAX_SYNAPSES:,}")
     from aim.kernel_wiring import draw_sources
 
     strongest = np.abs(weights).argmax(axis=-1, keepdims=True)
     shared = np.take_along_axis(weights, strongest, axis=-1)
     factors = np.divide(weights, shared, out=np.ones_like(weights), where=shared != 0)
-    scale = paper / np.maximum(degree, 1)
-    degrees = np.repeat(degree.astype(np.uint16), counts, axis=0)
+    scale = np.divide(paper, degree, out=np.ones_like(paper), where=degree > 0)
+    degrees = np.repeat(kept.astype(np.uint16), counts, axis=0)
     if wiring == "random":
-        for group, size in enumerate(counts):
+        for group, size in enumerate(counts.clip(1)):
+            # Drawn for unlinked blocks too, so that a new link moves no other synapse.
             rng = generator(seed, "aim in-degrees", group)
-            drawn = rng.binomial(size, np.repeat(_wanted(degree, group), counts) / size)
+            drawn = rng.binomial(size, np.repeat(degree[:, group], counts) / size)
             degrees[:, group] = np.where(degrees[:, group], drawn, 0)
     bounds = np.concatenate([[0], counts.cumsum()])
     starts = np.concatenate([[0], degrees.sum(axis=1, dtype=np.int64).cumsum()])
@@ -102,30 +104,16 @@ def wire(
     by_cell = np.repeat((shared[..., 0] * scale).astype(np.float32), counts, axis=0)
     weight = np.repeat(by_cell.ravel(), degrees.ravel())
     groups = {name: slice(*map(int, bounds[at : at + 2])) for at, name in enumerate(names)}
-    onto_excitatory = paper[0] / np.maximum(degree[:-3].max(axis=0), 1)
-    scales = dict(zip(names, onto_excitatory.tolist(), strict=True))
+    scales = dict(zip(names, scale[0].tolist(), strict=True))
     return Synapses(groups, scales, starts, pre, weight), factors
 
 
-def _wanted(degree: NDArray[np.int64], group: int) -> NDArray[np.int64]:
-    """In-degrees from a group as if it reached every excitatory cell, so draws never shift."""
-    wanted = degree[:, group].copy()
-    wanted[:-3] = wanted[:-3].max()
-    return wanted
-
-
 def _sizes(column: Column, constants: Constants) -> dict[str, int]:
-    excitatory = checks.whole("excitatory_cells", constants.excitatory_cells)
-    inhibitory = checks.whole("inhibitory_cells", constants.inhibitory_cells)
-    valence = checks.whole("valence_cells", constants.valence_cells)
+    excitatory, inhibitory = constants.excitatory_cells, constants.inhibitory_cells
+    valence, count = constants.valence_cells, len(column.attractors)
     if (cells := excitatory + inhibitory + 2 * valence) > MAX_CELLS:
         raise InputError(f"the column has {cells:,} cells, and the limit is {MAX_CELLS:,}")
-    each, count = max(round(constants.coding_level * excitatory), 1), len(column.attractors)
-    if each * count >= excitatory or constants.coding_level * count >= 1:
-        raise InputError(
-            f"{count} attractors of {each:,} cells do not fit in {excitatory:,} excitatory cells "
-            f"with some to spare: use fewer, or a coding_level below {1 / count:.3g}"
-        )
+    each = constants.attractor_cells(count)
     others = {UNASSIGNED: excitatory - each * count, INHIBITORY: inhibitory}
     return dict.fromkeys(column.attractors, each) | others | dict.fromkeys(VALENCES, valence)
 
@@ -135,11 +123,12 @@ def _in_degrees(sizes: NDArray[np.int64], constants: Constants) -> tuple[Floats,
     attractors = len(sizes) - 4
     paper, chance = np.zeros((2, len(sizes), len(sizes)))
     paper[:-2, :attractors] = FROM_EXCITATORY * constants.coding_level
-    paper[:-2, attractors] = FROM_EXCITATORY * (1 - attractors * constants.coding_level)
+    paper[:-2, attractors] = FROM_EXCITATORY * max(1 - attractors * constants.coding_level, 0)
     paper[:-2, -3], paper[:-3, -2:] = FROM_INHIBITORY, FROM_VALENCE
     paper[-2, -2] = paper[-1, -1] = WITHIN_VALENCE
     chance[:], chance[:-3, -2:] = constants.connectivity, constants.valence_connectivity
-    return paper, (paper > 0) * np.clip(np.rint(chance * sizes), 1, sizes).astype(np.int64)
+    degree = np.where(paper > 0, np.clip(np.rint(chance * sizes), 1, sizes), 0)
+    return paper, degree.astype(np.int64)
 
 
 def _weights(column: Column, names: list[str], constants: Constants) -> Floats:

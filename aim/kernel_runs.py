@@ -1,0 +1,110 @@
+"""Take the kernels through a schedule, on several threads."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+
+from aim.column import INHIBITORY
+from aim.constants import Constants
+from aim.kernel_base import Array, aligned
+from aim.kernel_layout import LANES, TILE, Layout, cut, pack
+from aim.kernel_steps import DONE, Cell, Stretch, step_in_turn, step_together
+from aim.schedule import Schedule
+from aim.synapses import Synapses
+from cellassembly import InputError
+from cellassembly.arrays import Floats
+from cellassembly.progress import progress
+from cellassembly.seeds import generator
+
+MAX_STEPS = 100_000_000
+MOST_SPANS = 10_000
+_SYNAPSES_A_THREAD = 100_000
+_LONGEST_STRETCH, _VISITS_A_STRETCH = 250, 500_000_000
+"""Short enough for progress, for an interrupt, and for the noise to take little memory."""
+
+
+def simulate(
+    synapses: Synapses,
+    factors: Floats,
+    constants: Constants,
+    schedule: Schedule,
+    drive: Callable[[int], Floats],
+    seed: int,
+    order: str,
+    threads: int,
+) -> tuple[Floats, Floats]:
+    """The ends of the spans in ms, and the mean rates in them by column, group and span.
+
+    `factors` is for at most 16 columns, and `drive` gives each group's external input in a step.
+    """
+    steps, asked = max(round(schedule.duration / constants.timestep), 1), factors.shape[2]
+    if steps > MAX_STEPS:
+        raise InputError(f"the run has {steps:,} steps, and the limit is {MAX_STEPS:,}")
+    columns = 1 if asked == 1 else LANES
+    span = math.ceil(steps / MOST_SPANS)
+    ends = np.minimum(np.arange(span, steps + span, span), steps)
+    means = np.zeros((len(ends), len(synapses.groups), columns))
+    tiles, group = cut(synapses)
+    filled, first_tiles = np.unique(group, return_index=True)
+    numbers = constants.max_rate, constants.slope, constants.half_input
+    cell = Cell(*map(np.float32, (*numbers, constants.timestep / constants.tau)))
+    rates = aligned(2 * (synapses.cells + TILE) * columns, np.float32).reshape(2, -1)
+    layout = None if order == "random" else pack(synapses)
+    scales = np.ones((*factors.shape[:2], columns), np.float32)
+    scales[..., :asked] = factors
+    threads = min(threads, len(group), 1 + len(synapses.pre) * columns // _SYNAPSES_A_THREAD)
+    spread, noises = _spread(synapses, constants), generator(seed, "aim noise")
+    orders = generator(seed, "aim order")
+    # The pool lasts one call, so a forked process inherits none.
+    with ThreadPoolExecutor(threads) as pool, progress("simulating", steps, "step") as bar:
+        for first, last in _stretches(schedule, constants.timestep, steps, len(synapses.pre)):
+            count = last - first
+            noise = noises.standard_normal((count * spread.any(), len(spread)), np.float32)
+            noise *= spread
+            sums = np.zeros((count, len(group), columns))
+            stretch = Stretch(first, drive(first).astype(np.float32), noise, sums)
+            if layout is None:
+                turns = np.array([orders.permutation(synapses.cells) for _ in range(count)])
+                wiring = synapses.starts, synapses.pre, synapses.weight
+                step_in_turn(*wiring, tiles, group, cell, stretch, rates[0], turns)
+            else:
+                task = layout, scales, cell, stretch, rates, np.zeros(DONE + 1, np.int64)
+                others = [pool.submit(_work, *task) for _ in range(threads - 1)]
+                _work(*task)
+                for other in others:
+                    other.result()
+            spans = np.arange(first, last)[:, None] // span
+            np.add.at(means, (spans, filled), np.add.reduceat(sums, first_tiles, axis=1))
+            bar.update(count)
+    means /= np.outer(np.diff(ends, prepend=0), np.diff(synapses.bounds).clip(1))[..., None]
+    return ends * (schedule.duration / steps), means.T[:asked]
+
+
+def _work(
+    layout: Layout, factors: Array, cell: Cell, stretch: Stretch, rates: Array, counters: Array
+) -> None:
+    totals = aligned(TILE * factors.shape[2], np.float32)
+    while not step_together(layout, factors, cell, stretch, rates, totals, counters):
+        time.sleep(1e-5)  # The thread that holds the last job may need this core.
+
+
+def _stretches(
+    schedule: Schedule, timestep: float, steps: int, synapses: int
+) -> Iterator[tuple[int, int]]:
+    longest = min(_VISITS_A_STRETCH // max(synapses, 1), _LONGEST_STRETCH)
+    changes = {round(moment / timestep) for each in schedule.stimuli for moment in each[1:3]}
+    for start, stop in pairwise(sorted({0, steps, *changes})):
+        for first in range(start, stop, longest):
+            yield first, min(first + longest, stop)
+
+
+def _spread(synapses: Synapses, constants: Constants) -> Array:
+    """The standard deviation of each cell's noise."""
+    spread, inhibitory = np.zeros(synapses.cells, np.float32), synapses.groups[INHIBITORY]
+    spread[: inhibitory.start] = constants.excitatory_noise
+    spread[inhibitory] = constants.inhibitory_noise
+    return spread
