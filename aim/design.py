@@ -34,14 +34,15 @@ _LEAN = 0.8 * ASYMMETRY_DEPTH
 _WEAK, _STRONG = 1 - _LEAN, 1 + _LEAN
 _UNREST = ASSOCIATION / 3  # what resting associates, and chance in a small attractor, can add
 _LAG = ASSOCIATION / 4  # by how much each link's excitation can run ahead of the inhibition
+_SHARES = np.array([0.02, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9])  # of the active rate, from off to on
 _SOFTNESS = 0.5  # mV: margins this close to the least one count too, so the best point is unique
-_ROUNDS = 14
+_ROUNDS = 24
 
 
 class Regime(NamedTuple):
-    """With `active` attractors on, one that `was` on or off and has these `links` must end `on`."""
+    """Beside so many active `others`, an attractor that `was` on, with `links`, must end `on`."""
 
-    active: int
+    others: int
     was: bool
     links: tuple[float, ...]
     on: bool
@@ -49,16 +50,16 @@ class Regime(NamedTuple):
 
 REGIMES = {
     "rest is stable": Regime(0, False, (), False),
-    "activity outlasts its stimulus": Regime(1, True, (), True),
+    "activity outlasts its stimulus": Regime(0, True, (), True),
     "a weak link ignites nothing": Regime(1, False, (_WEAK,), False),
     "an association ignites": Regime(1, False, (1,), True),
-    "a symmetric pair stays on": Regime(2, True, (1,), True),
-    "a pair drops its weakly held member": Regime(2, True, (_WEAK,), False),
+    "a symmetric pair stays on": Regime(1, True, (1,), True),
+    "a pair drops its weakly held member": Regime(1, True, (_WEAK,), False),
     "a pair ignites no third": Regime(2, False, (_STRONG,), False),
-    "a symmetric triple stays on": Regime(3, True, (1, 1), True),
-    "a triple drops its weakly held member": Regime(3, True, (1, _WEAK), False),
+    "a symmetric triple stays on": Regime(2, True, (1, 1), True),
+    "a triple drops its weakly held member": Regime(2, True, (1, _WEAK), False),
     "a triple ignites no fourth": Regime(3, False, (1, _STRONG), False),
-    "four cannot stay on": Regime(4, True, (1, 1), False),
+    "four cannot stay on": Regime(3, True, (1, 1), False),
 }
 
 
@@ -87,25 +88,35 @@ def active_rate(timestep: float) -> float:
     return float(excitatory_rate(ASSOCIATION / 2, timestep))
 
 
-def inhibitory_rate(design: Design, active: float, timestep: float) -> Floats:
+def inhibitory_rate(design: Design, active: Floats | float, timestep: float) -> Floats:
     """The rate in Hz of inhibitory cells while so many attractors are on."""
     mean = active * design.to_inhibitory - design.inhibitory_below_threshold
     return siegert.rate(INHIBITORY_CELL, mean, INHIBITORY_NOISE, timestep, INHIBITORY_REST)
 
 
 def margins(design: Design, timestep: float) -> dict[str, Floats]:
-    """By how many mV an attractor's input could be wrong before each regime is lost."""
-    ignites, fades = _turning_points(design.within, timestep)
-    inhibition = [design.from_inhibitory * inhibitory_rate(design, n, timestep) for n in range(5)]
+    """By how many mV an attractor's input could be wrong before each regime is lost.
+
+    An attractor's rate rises while its input exceeds what that rate needs. To switch, that excess
+    must keep its sign all the way, as the attractor's own excitation and inhibition change.
+    """
+    means = np.linspace(-10, 40, 501)
+    shares = (excitatory_rate(means, timestep) - EXCITATORY_REST) / active_rate(timestep)
+    share = _SHARES.reshape(-1, *[1] * np.ndim(design.within))
+    own = design.within * share - design.below_threshold - np.interp(share, shares, means)
+    excess = []
+    for others in range(4):
+        stirred = inhibitory_rate(design, others + share, timestep) - INHIBITORY_REST
+        excess.append(own - design.from_inhibitory * stirred + BASIC * others)
     found = {}
-    for name, (active, was, links, on) in REGIMES.items():
-        drive = ASSOCIATION * sum(links) + BASIC * (active - was - len(links))
-        if not active:
-            drive += _UNREST
-        elif not was and not on:
-            drive += _LAG * sum(links)
-        drive = drive - design.below_threshold - (inhibition[active] - inhibition[0])
-        found[name] = (drive - (fades if was else ignites)) * (1 if on else -1)
+    for name, (others, was, links, on) in REGIMES.items():
+        path = excess[others] + ASSOCIATION * sum(links) - BASIC * len(links)
+        if on:
+            found[name] = path[-1] if was else path.min(axis=0)
+        elif was:
+            found[name] = -path[1:].max(axis=0)
+        else:
+            found[name] = -path[0] - (_LAG * sum(links) if others else _UNREST)
     return found
 
 
@@ -118,18 +129,9 @@ def derive(timestep: float) -> Design:
     """
     low, high = np.array(_BOUNDS, float).T
     best, reach = (low + high) / 2, (high - low) / 2
-    grid = np.array(list(product(np.linspace(-1, 1, 5), repeat=len(best))))
+    grid = np.array(list(product(np.linspace(-1, 1, 4), repeat=len(best))))
     for _ in range(_ROUNDS):
         points = np.clip(best + reach * grid, low, high)
         each = np.array(list(margins(Design(*points.T), timestep).values()))
-        best, reach = points[np.logaddexp.reduce(-each / _SOFTNESS).argmin()], 0.7 * reach
+        best, reach = points[np.logaddexp.reduce(-each / _SOFTNESS).argmin()], 0.8 * reach
     return Design(*best.round(3).tolist())
-
-
-def _turning_points(within: Floats | float, timestep: float) -> tuple[Floats, Floats]:
-    """The input from outside at which a resting attractor ignites, and an active one fades."""
-    means, strengths = np.linspace(-15, 30, 181), np.linspace(0, 150, 31)
-    share = (excitatory_rate(means, timestep) - EXCITATORY_REST) / active_rate(timestep)
-    outside = means - strengths[:, None] * share
-    ignites, fades = outside[:, share < 0.5].max(axis=1), outside[:, share >= 0.5].min(axis=1)
-    return np.interp(within, strengths, ignites), np.interp(within, strengths, fades)
