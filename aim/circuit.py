@@ -114,9 +114,11 @@ class ColumnCircuit:
             weights |= dict.fromkeys(product(VALENCES, column.attractors), 0.0)
         weights |= {(valence, post): self.goal_weight for post, valence in column.valences.items()}
         rule = order_rule(self.association_weight, weights.values()) if self.plastic else None
+        # Spread like the inhibition, a link cannot outrun it. STDP needs the shortest delay.
+        spread = 0.0 if rule else 1000 / self.active_rate
         for (pre, post), weight in weights.items():
             cells = self.groups[pre], self.groups[post]
-            self.blocks[pre, post] = block(self.net, *cells, weight, rule)
+            self.blocks[pre, post] = block(self.net, *cells, weight, rule, spread=spread)
 
     def _add_cells(self, sizes: dict[str, int]) -> None:
         net, point, attractors = self.net, self._design, len(self.column.attractors)

@@ -34,7 +34,9 @@ _LEAN = 0.8 * ASYMMETRY_DEPTH
 _WEAK, _STRONG = 1 - _LEAN, 1 + _LEAN
 _UNREST = ASSOCIATION / 3  # what resting associates, and chance in a small attractor, can add
 _LAG = ASSOCIATION / 4  # by how much each link's excitation can run ahead of the inhibition
-_SHARES = np.array([0.02, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9])  # of the active rate, from off to on
+_SHARES = np.array(
+    [0.02, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9]
+)  # of the active rate, from off to on
 _SOFTNESS = 0.5  # mV: margins this close to the least one count too, so the best point is unique
 _ROUNDS = 24
 
