@@ -2,16 +2,40 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from aim.column import Column
+from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
 from aim.schedule import Schedule
-from cellassembly import Result
+from cellassembly import InputError, Result, checks
 from cellassembly.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 SETTLED_SHARE = 0.5
 """Rates are averaged over this last share of a rest."""
+ON_RATE = 30.0
+"""An attractor is on above this rate in Hz, well between rest and the usual 75."""
+LEVEL = 0.85
+"""An attractor is level with the most active one above this share of its rate."""
+GLANCE = 10.0
+"""The ms over which the rates at one time are averaged."""
+_SATURATED_RATE = 75.0
+
+
+class States(NamedTuple):
+    """Attractors by their part at one time, as in the paper's section 2.6.
+
+    `current` are on top; of several that are level, the one shown last, if any is held from being
+    shown. `anticipated` are on besides, unshown. `past` were on, or shown, and have given way.
+    """
+
+    past: tuple[str, ...]
+    current: tuple[str, ...]
+    anticipated: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +68,77 @@ class Activity:
         """The rates at the end."""
         return self.between(*self.windows(self.schedule)[1])
 
+    def states(self, at: float | None = None) -> States:
+        """Which attractors are past, current and anticipated at a time; by default at the end."""
+        end = self.schedule.duration
+        now = end if at is None else checks.number("at", at, at_least=0, at_most=end)
+        rates = self.rates if at is None else self.between(now - GLANCE, now)
+        active, top = self.on(rates), self.on_top(rates)
+        shown = {name: start for name in active if (start := self._shown(name, now)) is not None}
+        latest = max((shown[name] for name in top if name in shown), default=None)
+        current = tuple(name for name in top if shown.get(name) == latest)
+        anticipated = tuple(name for name in active if name not in (*shown, *current))
+        past = tuple(
+            name
+            for name in self.column.attractors
+            if name not in (*current, *anticipated) and (self._course(name, 0, now) > ON_RATE).any()
+        )
+        return States(past, current, anticipated)
+
+    def on(self, rates: Mapping[str, float] | None = None) -> tuple[str, ...]:
+        """The attractors that are on at these rates; by default at the end."""
+        rates = self.rates if rates is None else rates
+        return tuple(name for name in self.column.attractors if rates[name] > ON_RATE)
+
+    def on_top(self, rates: Mapping[str, float] | None = None) -> tuple[str, ...]:
+        """Of those, the most active and any that are level with it."""
+        rates = self.rates if rates is None else rates
+        highest = max(rates[name] for name in self.column.attractors)
+        return tuple(name for name in self.on(rates) if rates[name] >= LEVEL * highest)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Signs that the column ignites by itself, or saturates."""
+        found, stimuli = [], self.schedule.stimuli
+        goals = self.column.valences.values()
+        inputs = (each for each in stimuli if each.name in (*self.column.attractors, *goals))
+        quiet = min((each.start for each in inputs if each.strength > 0), default=self.time_ms[-1])
+        if quiet > 0 and (early := self.on(self.between(quiet * SETTLED_SHARE, quiet))):
+            found.append(
+                f"the column ignites by itself: {listed(early)} came on before any input; "
+                "weaken its links, or lower the coding level"
+            )
+        rates = self.rates
+        driven = any(each.name == INHIBITORY and each.stop > self._last_rest for each in stimuli)
+        if rates[UNASSIGNED] > ON_RATE or (rates[INHIBITORY] > _SATURATED_RATE and not driven):
+            found.append(
+                f"the column saturates: at the end inhibitory cells fire at "
+                f"{rates[INHIBITORY]:.0f} Hz, and unassigned cells at {rates[UNASSIGNED]:.0f} Hz"
+            )
+        return found
+
+    def plot(self, *, title: str | None = None, ax: "Axes | None" = None) -> "Figure":
+        """Draw each group's rate against time, under a bar for each stimulus."""
+        from aim.plots import plot_courses
+
+        return plot_courses(self, title=title, ax=ax)
+
+    def raster(
+        self, *, name: str = "", title: str | None = None, ax: "Axes | None" = None
+    ) -> "Figure":
+        """Draw the spikes, sorted by attractor. `name` is the one that the column was wired by."""
+        if self.result is None:
+            raise InputError("rate cells have no spikes to draw; use plot(), or a simulator")
+        return self.result.raster(
+            [f"{name}/{row}" if name else row for row in self.names], title=title, ax=ax
+        )
+
+    @property
+    def names(self) -> list[str]:
+        """The groups worth showing: all but valences that are neither linked nor driven."""
+        used = {*self.column.valences.values(), *(each.name for each in self.schedule.stimuli)}
+        return [name for name in self.courses if name in used or name not in VALENCES]
+
     @staticmethod
     def windows(schedule: Schedule) -> tuple[tuple[float, float], tuple[float, float]]:
         """The spans of `spontaneous` and of `rates`, in ms."""
@@ -51,3 +146,32 @@ class Activity:
         changes = [time for each in schedule.stimuli for time in each[1:3] if time < end]
         rest = end - max(changes, default=0.0)
         return (first * (1 - SETTLED_SHARE), first), (end - rest * SETTLED_SHARE, end)
+
+    @property
+    def _last_rest(self) -> float:
+        return self.windows(self.schedule)[1][0]
+
+    def _course(self, name: str, start: float, stop: float) -> Floats:
+        return self.courses[name][(self.time_ms > start) & (self.time_ms <= stop)]
+
+    def _shown(self, name: str, now: float) -> float | None:
+        """When the stimulus began that an attractor has been on ever since, if there is one."""
+        starts = [
+            each.start
+            for each in self.schedule.stimuli
+            if each.name == name
+            and each.strength > 0
+            and each.start < now
+            and (self._course(name, each.stop, now) > ON_RATE / 2).all()
+        ]
+        return max(starts, default=None)
+
+    def _repr_png_(self) -> bytes:
+        from cellassembly.plots.figures import render
+
+        return render(self.plot())
+
+
+def listed(names: tuple[str, ...]) -> str:
+    """Attractors' names for a sentence."""
+    return ", ".join(names) or "none"

@@ -1,9 +1,17 @@
 """What a column knows: its attractors, and how they are linked."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Unpack
 
-from cellassembly import InputError, checks
+from cellassembly import InputError, Network, checks
 from cellassembly.errors import unknown
+from cellassembly.verdict import Verdict
+
+if TYPE_CHECKING:
+    from aim.activity import Activity
+    from aim.circuit import ColumnCircuit
+    from aim.running import Options
+    from aim.schedule import Schedule
 
 VALENCES = ("positive", "negative")
 UNASSIGNED, INHIBITORY = "E", "inhibitory"
@@ -62,6 +70,28 @@ class Column:
         if name not in self.attractors:
             raise InputError(unknown("attractor", name, self.attractors))
         return name
+
+    def run(
+        self, schedule: "Schedule", backend: str | None = None, **options: Unpack["Options"]
+    ) -> "Activity":
+        """Give the schedule to spiking cells, or to the ``"reference"``, the full rate network."""
+        from aim import running
+
+        return running.run(self, schedule, backend, **options)
+
+    def verify(
+        self, schedule: "Schedule", backend: str | None = None, **options: Unpack["Options"]
+    ) -> Verdict:
+        """Compare spikes with the reference: which attractors are on, and which is on top."""
+        from aim import running
+
+        return running.verify(self, schedule, backend, **options)
+
+    def wire(self, net: Network, name: str = "", **options: Any) -> "ColumnCircuit":
+        """Add the column's spiking cells to a network, with the options of ColumnCircuit."""
+        from aim.circuit import ColumnCircuit
+
+        return ColumnCircuit(net, self, name, **options)
 
     def __repr__(self) -> str:
         return f"<Column of {list(self.attractors)}: {len(self.links) // 2} associations>"

@@ -6,6 +6,8 @@ from typing import Self
 from cellassembly import InputError, checks
 
 MAX_CELLS = 1_000_000
+CLEARING = 60.0
+"""The input to inhibitory cells, in mV, of a stimulus of strength 1."""
 _LARGEST = 1e6
 _COUNTS = ("excitatory_cells", "inhibitory_cells", "valence_cells")
 _SHARES = ("coding_level", "connectivity", "valence_connectivity")
@@ -17,7 +19,8 @@ _SIGNED = ("half_input", "excitatory_background", "inhibitory_background")
 class Constants:
     """Sizes, and equations 2.1 to 2.3. Weights are mV a spike at the paper's in-degrees.
 
-    The defaults are the paper's, but for `coding_level` (f) and the noise.
+    The defaults are the paper's, but for `coding_level` (f), the noise and `from_valence`. It
+    gives no `stimulus` or `valence_drive`, the mV of an input to an attractor and to a valence.
     """
 
     excitatory_cells: int = 8000
@@ -35,14 +38,14 @@ class Constants:
     inhibitory_background: float = 4.0
     excitatory_noise: float = 0.0
     inhibitory_noise: float = 0.0
-    stimulus: float = 5.0
+    stimulus: float = 10.0
     valence_drive: float = 8.0
     within: float = 0.02
     associated: float = 0.0054
     basic: float = 0.001
     to_inhibitory: float = 0.009
     from_inhibitory: float = -0.0095
-    from_valence: float = 0.0016
+    from_valence: float = 0.004
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -63,19 +66,22 @@ class Constants:
 
     @classmethod
     def printed(cls, **changes: float) -> Self:
-        """The numbers of the paper's section 2.7. They saturate, and hold only four attractors."""
+        """The numbers of the paper's section 2.7. They saturate, and hold only three attractors."""
         return replace(cls(**_PRINTED), **changes)  # type: ignore[arg-type]
 
+    @classmethod
+    def priming(cls, **changes: float) -> Self:
+        """Numbers with which a goal steers ``protocols.primed_choice``, yet ignites nothing."""
+        return replace(cls(**_PRIMING), **changes)  # type: ignore[arg-type]
+
     def attractor_cells(self, attractors: int) -> int:
-        """The size of one attractor, if that many fit in the column side by side."""
-        size = round(self.coding_level * self.excitatory_cells)
-        if size < 1:
-            raise InputError(f"at a coding_level of {self.coding_level:g} an attractor has no cell")
-        if attractors * size > self.excitatory_cells:
+        """The size of one attractor, if that many fit in the column with cells to spare."""
+        size = max(1, round(self.coding_level * self.excitatory_cells))
+        if attractors * size >= self.excitatory_cells or attractors * self.coding_level >= 1:
             raise InputError(
                 f"{attractors} attractors of {size:,} cells do not fit in "
-                f"{self.excitatory_cells:,} excitatory cells; at a coding_level of "
-                f"{self.coding_level:g} there is room for {self.excitatory_cells // size}"
+                f"{self.excitatory_cells:,} excitatory cells with some to spare: use fewer, "
+                f"or a coding_level below {1 / attractors:.3g}"
             )
         return size
 
@@ -83,14 +89,15 @@ class Constants:
 DEFAULTS = Constants()
 _PRINTED = {
     "coding_level": 0.25,
-    "excitatory_background": 10.0,
-    "inhibitory_background": 4.0,
     "excitatory_noise": 10.0,
     "inhibitory_noise": 4.0,
-    "within": 0.02,
-    "associated": 0.0054,
-    "basic": 0.001,
-    "to_inhibitory": 0.009,
-    "from_inhibitory": -0.0095,
     "from_valence": 0.0016,
+}
+_PRIMING = {
+    "excitatory_background": 4.5,
+    "inhibitory_background": 1.4,
+    "stimulus": 20.0,
+    "associated": 0.0064,
+    "from_inhibitory": -0.0031,
+    "from_valence": 0.00068,
 }

@@ -6,10 +6,14 @@ import numpy as np
 
 from aim.activity import Activity
 from aim.column import INHIBITORY, RESERVED, UNASSIGNED, VALENCES, Column
-from aim.constants import DEFAULTS, Constants
+from aim.constants import CLEARING, DEFAULTS, Constants
 from aim.schedule import Schedule
+from aim.synapses import FROM_EXCITATORY, FROM_INHIBITORY, FROM_VALENCE, WITHIN_VALENCE
+from cellassembly import InputError
 from cellassembly.arrays import Floats
 
+MAX_RATES = 50_000_000
+"""The most steps times groups whose rates are kept."""
 _SETTLED_HZ = 1e-12
 
 
@@ -25,6 +29,11 @@ def mean_field(column: Column, schedule: Schedule, constants: Constants = DEFAUL
     names = (*column.attractors, *RESERVED)
     coupling = _coupling(column, constants)
     steps = max(1, round(schedule.duration / constants.timestep))
+    if steps * len(names) > MAX_RATES:
+        raise InputError(
+            f"{steps:,} steps of {len(names)} groups are more than {MAX_RATES:,} rates to keep; "
+            "shorten the schedule"
+        )
     share = constants.timestep / constants.tau
     courses = np.empty((steps, len(names)))
     rates = np.zeros(len(names))
@@ -51,9 +60,10 @@ def _coupling(column: Column, constants: Constants) -> Floats:
     count = len(column.attractors)
     index = {name: number for number, name in enumerate((*column.attractors, *RESERVED))}
     inhibitory, excitatory = index[INHIBITORY], slice(index[UNASSIGNED] + 1)
-    size = constants.attractor_cells(count)
-    cells = [size] * count + [constants.excitatory_cells - count * size, constants.inhibitory_cells]
-    cells += [constants.valence_cells] * len(VALENCES)
+    constants.attractor_cells(count)
+    share = constants.coding_level
+    inputs = [FROM_EXCITATORY * share] * count + [FROM_EXCITATORY * (1 - count * share)]
+    inputs += [FROM_INHIBITORY] + [WITHIN_VALENCE] * len(VALENCES)
     weights = np.zeros((len(index), len(index)))
     weights[excitatory, excitatory] = constants.basic
     weights[inhibitory, excitatory] = constants.to_inhibitory
@@ -62,18 +72,17 @@ def _coupling(column: Column, constants: Constants) -> Floats:
         weights[index[name], index[name]] = constants.within
     for (pre, post), strength in column.links.items():
         weights[index[post], index[pre]] = constants.associated * strength
-    coupling = weights * constants.connectivity * np.array(cells)
-    from_valence = constants.from_valence * constants.valence_connectivity * constants.valence_cells
+    coupling = weights * np.array(inputs)
     for name, valence in column.valences.items():
-        coupling[index[name], index[valence]] = from_valence
+        coupling[index[name], index[valence]] = constants.from_valence * FROM_VALENCE
     return coupling
 
 
 def _drive(names: tuple[str, ...], schedule: Schedule, step: int, constants: Constants) -> Floats:
     drive = dict.fromkeys(names, constants.excitatory_background) | dict.fromkeys(VALENCES, 0.0)
     drive[INHIBITORY] = constants.inhibitory_background
+    usual = {INHIBITORY: CLEARING} | dict.fromkeys(VALENCES, constants.valence_drive)
     for name, start, stop, strength in schedule.stimuli:
         if round(start / constants.timestep) <= step < round(stop / constants.timestep):
-            usual = constants.valence_drive if name in VALENCES else constants.stimulus
-            drive[name] += strength * usual
+            drive[name] += strength * usual.get(name, constants.stimulus)
     return np.array(list(drive.values()))

@@ -8,6 +8,9 @@ PAPER_PHASES = (100.0, 100.0, 100.0)
 SPIKING_PHASES = (500.0, 200.0, 500.0)
 """Spiking cells settle more slowly, and their rates need longer to be counted."""
 
+WEAK_RIVALRY = 0.1
+"""The strength of the link between A+ and A- that a mere bias can overcome."""
+
 Phases = tuple[float, float, float]
 
 
@@ -29,6 +32,15 @@ def goal_direction(
     column.give_valence("G+", "positive")
     column.give_valence("G-", "negative")
     return column, _showing_input(phases, goal)
+
+
+def primed_choice(
+    asymmetry: float, goal: bool, phases: Phases = PAPER_PHASES
+) -> tuple[Column, Schedule]:
+    """Fig. 3 with a weak link between A+ and A-, for ``Constants.priming()``."""
+    column, schedule = goal_direction(asymmetry, goal, phases)
+    column.associate("A-", "A+", asymmetry=asymmetry, strength=WEAK_RIVALRY)
+    return column, schedule
 
 
 def _showing_input(phases: Phases, goal: bool) -> Schedule:

@@ -49,6 +49,8 @@ class Schedule:
         if not isinstance(row, tuple | list) or len(row) not in (3, 4):
             raise InputError(f"a stimulus is (name, start, stop) and perhaps a strength: {row!r}")
         name, start, stop, strength = Stimulus(*row)
+        if not isinstance(name, str):
+            raise InputError(f"a stimulus begins with a name, not {name!r}")
         start = checks.number(f"the start of {name!r}", start, at_least=0)
         stop = checks.number(f"the stop of {name!r}", stop, above=start, at_most=self.duration)
         return Stimulus(name, start, stop, checks.number(f"the strength of {name!r}", strength))
