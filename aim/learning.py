@@ -35,7 +35,7 @@ def learn(
     period = max(1, round(UPDATE_MS / constants.timestep))
     edges = {round(time / constants.timestep) for each in schedule.stimuli for time in each[1:3]}
     noise, rng = _noise(network), generator(network.seed, "aim learning noise")
-    sizes, rates = np.diff(synapses.bounds).clip(1), np.zeros(synapses.cells, np.float32)
+    sizes, rates = np.diff(synapses.bounds), np.zeros(synapses.cells, np.float32)
     sums = np.empty((steps, len(synapses.groups)))
     with ThreadPoolExecutor(len(shares)) as pool, progress("Learning", steps, "step") as bar:
 

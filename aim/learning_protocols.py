@@ -13,7 +13,7 @@ from aim.schedule import Schedule
 from cellassembly import InputError, checks
 from cellassembly.errors import unknown
 
-HOLDING, SHOWING, SILENCING = 3.0, 20.0, -8.0
+HOLDING, SHOWING, SILENCING = 3.0, 30.0, -8.0
 """Strengths with which a group fires just while it is shown, whatever it has learned."""
 SECOND_CHOICE = 0.95
 PAUSE = 10.0
@@ -97,6 +97,7 @@ def showing(name: str, phases: Phases, *, goal: bool = False) -> Schedule:
 
 def _held(shown: list[tuple[str, float, float]]) -> Schedule:
     end = max(stop for _, _, stop in shown) + 2 * PAUSE
-    held = [(INHIBITORY, 0, end, HOLDING), *((name, 0, end, SILENCING) for name in VALENCES)]
+    silenced = dict.fromkeys([*VALENCES, *(name for name, _, _ in shown)])
+    held = [(INHIBITORY, 0, end, HOLDING), *((name, 0, end, SILENCING) for name in silenced)]
     inputs = [(name, PAUSE + start, PAUSE + stop, SHOWING) for name, start, stop in shown]
     return Schedule(end, held + inputs)

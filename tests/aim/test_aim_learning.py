@@ -57,6 +57,13 @@ def test_only_positive_valence_makes_a_goal_that_steers(valence, chosen):
     assert on(learned.tests["no goal"].rates) == {"A"}
 
 
+def test_with_the_priming_constants_a_learned_goal_waits_for_the_input():
+    priming = Constants.priming(excitatory_cells=1000, inhibitory_cells=250, valence_cells=60)
+    test = teach(goal_course(), priming).tests["goal"]
+    assert (on(test.spontaneous), on(test.rates)) == (set(), {"B"})
+    assert teach(direction_course(), priming).after["A", "I"] == pytest.approx(priming.basic)
+
+
 @pytest.mark.parametrize(
     ("lessons", "links"),
     [
