@@ -1,33 +1,23 @@
 """A column as spiking cells of a Network, with ports."""
 
-from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
 
-from aim import design
+from aim import design, design_goal
 from aim.activity import Activity
-from aim.circuit_cells import IN_DEGREE, Background, block, group_sizes, held_at, weight_for
+from aim.circuit_cells import IN_DEGREE, Background, Named, block, group_sizes, held_at, weight_for
+from aim.circuit_ports import CLEAR, Ports
 from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
 from aim.plasticity import order_rule
-from aim.schedule import Schedule, Stimulus
-from cellassembly import Connection, Group, InputError, Network, Pairs, Result, Simulation
-from cellassembly.errors import unknown
+from aim.schedule import Schedule
+from cellassembly import Connection, InputError, Network, Result, Simulation
 
 DEFAULT_SIZE = 2500
-CLEAR = "clear"
 BIN = 10.0
 """The span in ms over which rates are counted."""
 
-_STIMULUS = 3.0 * design.ASSOCIATION  # ignites an attractor against two others
-_GOAL = 1.5 * design.ASSOCIATION
-_CLEARING = 6  # a clear stirs as much inhibition as this many attractors
-_ON = 0.45  # the share of the active rate above which an output fires
-
-
-class _Named(dict[str, Group]):
-    def __missing__(self, name: str) -> Group:
-        raise InputError(unknown("name", name, self))
+_GOAL = 1.5 * design.ASSOCIATION  # holds a goal on beside two other attractors
 
 
 class ColumnCircuit:
@@ -65,21 +55,19 @@ class ColumnCircuit:
             weight_for(design.EXCITATORY_CELL, drive, IN_DEGREE * self.active_rate)
             for drive in (design.BASIC, design.ASSOCIATION, _GOAL)
         )
-        self.groups, self.inputs, self.outputs = _Named(), _Named(), _Named()
+        self.groups = Named()
         self.blocks: dict[tuple[str, str], Connection] = {}
-        self._sources: dict[tuple[str, float], list[tuple[Group, set[int]]]] = {}
         self._add_cells(sizes)
         self._wire_fixed_blocks()
         self._wire_links()
-        self._add_ports()
+        self._ports = Ports(net, self._prefix, self.groups, self._wire_goals())
+        self.inputs, self.outputs = self._ports.inputs, self._ports.outputs
 
     def present(self, schedule: Schedule) -> None:
         """Schedule the spikes of a schedule's stimuli."""
         schedule.check(self.column)
         for stimulus in schedule.stimuli:
-            first, stop = (round(time / self.net.timestep) for time in stimulus[1:3])
-            steps = range(first, stop)
-            self.net.schedule(self._source(stimulus, steps), np.array(steps) * self.net.timestep)
+            self._ports.schedule(stimulus)
 
     def activity(self, result: Result, schedule: Schedule) -> Activity:
         """Each group's rate, counted from the spikes of `result` in even spans of about BIN."""
@@ -120,21 +108,31 @@ class ColumnCircuit:
             cells = self.groups[pre], self.groups[post]
             self.blocks[pre, post] = block(self.net, *cells, weight, rule, spread=spread)
 
+    def _wire_goals(self) -> float:
+        """Let a static column's goals wait for an input; gives the attention that inputs need."""
+        valences = self.column.valences
+        if self.plastic or "positive" not in valences.values():
+            return 0.0
+        goal, rate = design_goal.derive(self.net.timestep), self.active_rate
+        self._drive("positive", INHIBITORY, -goal.relief, rate, 1000 / rate)
+        for name in self.column.attractors:
+            if valences.get(name) != "positive":
+                self._drive("positive", name, -goal.focus, rate, 1000 / rate)
+        return goal.attention
+
     def _add_cells(self, sizes: dict[str, int]) -> None:
         net, point, attractors = self.net, self._design, len(self.column.attractors)
         # Cells are to sit at the design's potentials under the input of the spontaneous state.
         resting = design.EXCITATORY_REST / self.active_rate
         inhibition = point.from_inhibitory * design.INHIBITORY_REST
-        excitation = {name: design.BASIC * attractors for name in (UNASSIGNED,)} | {
-            name: point.within + design.BASIC * attractors for name in self.column.attractors
-        }
         for name, size in sizes.items():
             cell, below = design.EXCITATORY_CELL, point.below_threshold
             if name == INHIBITORY:
                 cell, below = design.INHIBITORY_CELL, point.inhibitory_below_threshold
                 below += resting * point.to_inhibitory * (attractors + 1)
             elif name not in VALENCES:
-                below += resting * excitation[name] - inhibition
+                within = 0.0 if name == UNASSIGNED else point.within
+                below += resting * (within + design.BASIC * attractors) - inhibition
             cell = held_at(cell, below)
             self.groups[name] = net.population(self._prefix + name, size, cell=cell)
         background = Background(net, self._prefix, design.EXCITATORY_REST)
@@ -165,46 +163,3 @@ class ColumnCircuit:
         """Connect so that `pre`, firing at `rate` Hz, holds `post` so many mV higher."""
         weight = weight_for(self.net.cell_of(self.groups[post]), drive, IN_DEGREE * rate)
         block(self.net, self.groups[pre], self.groups[post], weight, spread=spread)
-
-    def _add_ports(self) -> None:
-        net = self.net
-        for name in (*self.column.attractors, *VALENCES, CLEAR):
-            port = self.inputs[name] = net.relay(f"{self._prefix}in:{name}", internal=True)
-            target = INHIBITORY if name == CLEAR else name
-            self._stimulate(target, port, 1000 / net.strengths().period, 1.0)
-        # Slow synapses average the attractor's spikes, and the high reset makes firing all or none.
-        cell = replace(
-            net.cell,
-            tau_excitation=10 * net.cell.tau_membrane,
-            reset=net.cell.threshold - net.cell.gap / 100,
-        )
-        for name in self.column.attractors:
-            group, label = self.groups[name], f"{self._prefix}out:{name}"
-            meter = net.population(f"{label}/meter", 3, cell=cell, internal=True)
-            weight = weight_for(cell, cell.gap, group.size * _ON * self.active_rate)
-            net.connect(group, meter, weight=weight)
-            self.outputs[name] = net.relay(label)
-            net.ignite(self.outputs[name], when=meter)
-
-    def _stimulate(self, name: str, source: Group, rate: float, strength: float) -> None:
-        """Let `source`, each of whose cells fires at `rate` Hz, be a stimulus to a group."""
-        net, group = self.net, self.groups[name]
-        drive = _CLEARING * self._design.to_inhibitory if name == INHIBITORY else _STIMULUS
-        cell, cells = net.cell_of(group), np.arange(group.size)
-        # Staggered over one firing period, or the cells would start in step and stay so.
-        delay = net.delay + cells / group.size * cell.refractory
-        weight = weight_for(cell, strength * drive, rate)
-        net.connect(source, group, Pairs(cells % source.size, cells), weight=weight, delay=delay)
-
-    def _source(self, stimulus: Stimulus, steps: range) -> Group:
-        """A source of this stimulus that is free in those steps, so that overlapping ones add."""
-        sources = self._sources.setdefault((stimulus.name, stimulus.strength), [])
-        for source, busy in sources:
-            if busy.isdisjoint(steps):
-                busy.update(steps)
-                return source
-        label = f"{self._prefix}stimulus:{stimulus.name} {len(self.net.groups)}"
-        source = self.net.input(label, internal=True)
-        self._stimulate(stimulus.name, source, 1000 / self.net.timestep, stimulus.strength)
-        sources.append((source, set(steps)))
-        return source

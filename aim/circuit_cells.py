@@ -10,6 +10,7 @@ from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
 from cellassembly import Cell, Connection, Group, InputError, Network, Pairs, Stdp, checks
 from cellassembly.arrays import Floats
 from cellassembly.connectors import Indices
+from cellassembly.errors import unknown
 from cellassembly.seeds import generator
 from cellassembly.strengths import response
 
@@ -21,6 +22,13 @@ _INHIBITORY_SHARE, _VALENCE_SHARE, _CODING_LEVEL = 0.2, 0.05, 0.06
 _SMALLEST_GROUP = 40
 _HUM_SOURCES, _HUM_RATE, _HUM_INPUTS = 64, 100.0, 4
 _KICK_SOURCES = 400
+
+
+class Named(dict[str, Group]):
+    """Groups by name, which suggests the nearest name for an unknown one."""
+
+    def __missing__(self, name: str) -> Group:
+        raise InputError(unknown("name", name, self))
 
 
 def group_sizes(column: Column, size: int) -> dict[str, int]:
@@ -98,8 +106,7 @@ class Background:
         drive = noise * math.sqrt(spikes * cell.tau_membrane / 2000)
         # Each source excites as many cells as it inhibits, so the group's mean input is steady.
         sources = _dealt(net, self._hum, group, _HUM_INPUTS)
-        others = np.roll(sources, group.size // 2 + 1, axis=0)
-        others = generator(net.seed, "aim hum", group.size).permutation(others.ravel())
+        others = generator(net.seed, "aim hum", group.size).permutation(sources.ravel())
         for chosen, sign in ((sources, 1), (others.reshape(sources.shape), -1)):
             weight = weight_for(cell, sign * drive, spikes)
             net.connect(self._hum, group, _pairs(chosen), weight=weight)

@@ -4,6 +4,7 @@ A *drive* is the shift in mV that an input holds a cell's potential at. Drives d
 column's size or graph: the circuit divides each among the synapses that carry it.
 """
 
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -31,12 +32,10 @@ BASIC = 0.04 * ASSOCIATION
 """The same between attractors that are not associated."""
 
 _LEAN = 0.8 * ASYMMETRY_DEPTH
-_WEAK, _STRONG = 1 - _LEAN, 1 + _LEAN
+WEAK, STRONG = 1 - _LEAN, 1 + _LEAN
 _UNREST = ASSOCIATION / 3  # what resting associates, and chance in a small attractor, can add
 _LAG = ASSOCIATION / 4  # by how much each link's excitation can run ahead of the inhibition
-_SHARES = np.array(
-    [0.02, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9]
-)  # of the active rate, from off to on
+_SHARES = np.array([0.02, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9])  # of the active rate
 _SOFTNESS = 0.5  # mV: margins this close to the least one count too, so the best point is unique
 _ROUNDS = 24
 
@@ -53,14 +52,14 @@ class Regime(NamedTuple):
 REGIMES = {
     "rest is stable": Regime(0, False, (), False),
     "activity outlasts its stimulus": Regime(0, True, (), True),
-    "a weak link ignites nothing": Regime(1, False, (_WEAK,), False),
+    "a weak link ignites nothing": Regime(1, False, (WEAK,), False),
     "an association ignites": Regime(1, False, (1,), True),
     "a symmetric pair stays on": Regime(1, True, (1,), True),
-    "a pair drops its weakly held member": Regime(1, True, (_WEAK,), False),
-    "a pair ignites no third": Regime(2, False, (_STRONG,), False),
+    "a pair drops its weakly held member": Regime(1, True, (WEAK,), False),
+    "a pair ignites no third": Regime(2, False, (STRONG,), False),
     "a symmetric triple stays on": Regime(2, True, (1, 1), True),
-    "a triple drops its weakly held member": Regime(2, True, (1, _WEAK), False),
-    "a triple ignites no fourth": Regime(3, False, (1, _STRONG), False),
+    "a triple drops its weakly held member": Regime(2, True, (1, WEAK), False),
+    "a triple ignites no fourth": Regime(3, False, (1, STRONG), False),
     "four cannot stay on": Regime(3, True, (1, 1), False),
 }
 
@@ -77,7 +76,7 @@ class Design(NamedTuple):
     """The size of the inhibition, for each Hz of the inhibitory cells."""
 
 
-_BOUNDS = Design((30, 120), (6, 30), (6, 30), (6, 40), (0.2, 1.4))  # type: ignore[arg-type]
+_BOUNDS = ((30, 120), (6, 30), (6, 30), (6, 40), (0.2, 1.4))
 
 
 def excitatory_rate(mean: Floats | float, timestep: float) -> Floats:
@@ -96,7 +95,9 @@ def inhibitory_rate(design: Design, active: Floats | float, timestep: float) -> 
     return siegert.rate(INHIBITORY_CELL, mean, INHIBITORY_NOISE, timestep, INHIBITORY_REST)
 
 
-def margins(design: Design, timestep: float) -> dict[str, Floats]:
+def margins(
+    design: Design, timestep: float, regimes: Mapping[str, Regime] = REGIMES
+) -> dict[str, Floats]:
     """By how many mV an attractor's input could be wrong before each regime is lost.
 
     An attractor's rate rises while its input exceeds what that rate needs. To switch, that excess
@@ -104,14 +105,14 @@ def margins(design: Design, timestep: float) -> dict[str, Floats]:
     """
     means = np.linspace(-10, 40, 501)
     shares = (excitatory_rate(means, timestep) - EXCITATORY_REST) / active_rate(timestep)
-    share = _SHARES.reshape(-1, *[1] * np.ndim(design.within))
+    share = _SHARES.reshape(-1, *[1] * np.ndim(design.below_threshold))
     own = design.within * share - design.below_threshold - np.interp(share, shares, means)
     excess = []
     for others in range(4):
         stirred = inhibitory_rate(design, others + share, timestep) - INHIBITORY_REST
         excess.append(own - design.from_inhibitory * stirred + BASIC * others)
     found = {}
-    for name, (others, was, links, on) in REGIMES.items():
+    for name, (others, was, links, on) in regimes.items():
         path = excess[others] + ASSOCIATION * sum(links) - BASIC * len(links)
         if on:
             found[name] = path[-1] if was else path.min(axis=0)
@@ -124,16 +125,23 @@ def margins(design: Design, timestep: float) -> dict[str, Floats]:
 
 @cache
 def derive(timestep: float) -> Design:
-    """The design whose least margin is greatest, from a grid that closes in on it.
+    """The design whose least margin is greatest.
 
     >>> bool(min(margins(derive(1.0), 1.0).values()) > 5)
     True
     """
-    low, high = np.array(_BOUNDS, float).T
+    return Design(*widest(lambda *drives: margins(Design(*drives), timestep), _BOUNDS))
+
+
+def widest(
+    margins_at: Callable[..., dict[str, Floats]], bounds: Sequence[tuple[float, float]]
+) -> list[float]:
+    """The point within `bounds` whose least margin is greatest, by a grid that closes in on it."""
+    low, high = np.array(bounds, float).T
     best, reach = (low + high) / 2, (high - low) / 2
     grid = np.array(list(product(np.linspace(-1, 1, 4), repeat=len(best))))
     for _ in range(_ROUNDS):
         points = np.clip(best + reach * grid, low, high)
-        each = np.array(list(margins(Design(*points.T), timestep).values()))
+        each = np.array(list(margins_at(*points.T).values()))
         best, reach = points[np.logaddexp.reduce(-each / _SOFTNESS).argmin()], 0.8 * reach
-    return Design(*best.round(3).tolist())
+    return best.round(3).tolist()

@@ -30,6 +30,7 @@ CASES = {
     "Fig. 3, a = 0": Case(goal_direction(0, False, SPIKING_PHASES), {"I", "A+", "A-"}),
     "Fig. 3, a = +0.8": Case(goal_direction(0.8, False, SPIKING_PHASES), {"I", "A+"}),
     "Fig. 3, goal, a = -0.8": Case(goal_direction(-0.8, True, SPIKING_PHASES), {"A+", "G+"}),
+    "Fig. 3, goal, a = +0.8": Case(goal_direction(0.8, True, SPIKING_PHASES), {"A+", "G+"}),
 }
 
 
@@ -49,8 +50,9 @@ def misses(case: Case, activity: Activity) -> list[str]:
         "level": max(on) - min(on) < LEVEL,
         "off": all(after[name] < OFF for name in names if name not in case.on),
     }
-    if not any(stimulus.name == "positive" for stimulus in activity.schedule.stimuli):
-        met["rest"] = all(before[name] < OFF for name in names)
+    with_goal = any(stimulus.name == "positive" for stimulus in activity.schedule.stimuli)
+    met["waits"] = all(before[name] < OFF for name in names if not (with_goal and name == "G+"))
+    if not with_goal:
         met["3 Hz"] = abs(before["E"] / 3 - 1) < TOLERANCE
         met["9 Hz"] = abs(before["inhibitory"] / 9 - 1) < TOLERANCE
     return [target for target, good in met.items() if not good]
