@@ -21,7 +21,7 @@ from cellassembly.progress import progress
 from cellassembly.seeds import generator
 
 MAX_STEPS = 100_000_000
-MOST_SPANS = 10_000
+MOST_SPANS, _MOST_RATES_KEPT = 10_000, 1_000_000
 _SYNAPSES_A_THREAD = 100_000
 _LONGEST_STRETCH, _VISITS_A_STRETCH = 250, 500_000_000
 """Short enough for progress, for an interrupt, and for the noise to take little memory."""
@@ -45,11 +45,11 @@ def simulate(
     if steps > MAX_STEPS:
         raise InputError(f"the run has {steps:,} steps, and the limit is {MAX_STEPS:,}")
     columns = 1 if asked == 1 else LANES
-    span = math.ceil(steps / MOST_SPANS)
+    span = math.ceil(steps / min(MOST_SPANS, _MOST_RATES_KEPT // len(synapses.groups)))
     ends = np.minimum(np.arange(span, steps + span, span), steps)
     means = np.zeros((len(ends), len(synapses.groups), columns))
     tiles, group = cut(synapses)
-    filled, first_tiles = np.unique(group, return_index=True)
+    first_tiles = np.searchsorted(group, range(len(synapses.groups)))
     numbers = constants.max_rate, constants.slope, constants.half_input
     cell = Cell(*map(np.float32, (*numbers, constants.timestep / constants.tau)))
     rates = aligned(2 * (synapses.cells + TILE) * columns, np.float32).reshape(2, -1)
@@ -77,10 +77,10 @@ def simulate(
                 _work(*task)
                 for other in others:
                     other.result()
-            spans = np.arange(first, last)[:, None] // span
-            np.add.at(means, (spans, filled), np.add.reduceat(sums, first_tiles, axis=1))
+            spans = np.arange(first, last) // span
+            np.add.at(means, spans, np.add.reduceat(sums, first_tiles, axis=1))
             bar.update(count)
-    means /= np.outer(np.diff(ends, prepend=0), np.diff(synapses.bounds).clip(1))[..., None]
+    means /= np.outer(np.diff(ends, prepend=0), np.diff(synapses.bounds))[..., None]
     return ends * (schedule.duration / steps), means.T[:asked]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from aim.activity import Activity
 from aim.column import INHIBITORY, VALENCES, Column
-from aim.constants import DEFAULTS, Constants
+from aim.constants import CLEARING, DEFAULTS, Constants
 from aim.learning_rule import LearningRule
 from aim.schedule import Schedule
 from aim.synapses import Synapses, wire
@@ -21,8 +21,6 @@ from cellassembly.progress import progress
 ORDERS = ("synchronous", "random")
 MAX_THREADS = 1024
 _TOGETHER = 16
-CLEARING = 60.0
-"""The input to inhibitory cells, in mV, of a stimulus of strength 1."""
 
 
 class RateNetwork:

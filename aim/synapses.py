@@ -91,7 +91,7 @@ def wire(
     scale = np.divide(paper, degree, out=np.ones_like(paper), where=degree > 0)
     degrees = np.repeat(kept.astype(np.uint16), counts, axis=0)
     if wiring == "random":
-        for group, size in enumerate(counts.clip(1)):
+        for group, size in enumerate(counts):
             # Drawn for unlinked blocks too, so that a new link moves no other synapse.
             rng = generator(seed, "aim in-degrees", group)
             drawn = rng.binomial(size, np.repeat(degree[:, group], counts) / size)
@@ -123,7 +123,7 @@ def _in_degrees(sizes: NDArray[np.int64], constants: Constants) -> tuple[Floats,
     attractors = len(sizes) - 4
     paper, chance = np.zeros((2, len(sizes), len(sizes)))
     paper[:-2, :attractors] = FROM_EXCITATORY * constants.coding_level
-    paper[:-2, attractors] = FROM_EXCITATORY * max(1 - attractors * constants.coding_level, 0)
+    paper[:-2, attractors] = FROM_EXCITATORY * (1 - attractors * constants.coding_level)
     paper[:-2, -3], paper[:-3, -2:] = FROM_INHIBITORY, FROM_VALENCE
     paper[-2, -2] = paper[-1, -1] = WITHIN_VALENCE
     chance[:], chance[:-3, -2:] = constants.connectivity, constants.valence_connectivity

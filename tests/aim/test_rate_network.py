@@ -179,11 +179,6 @@ def test_a_long_run_is_recorded_in_spans():
     assert activity.courses["E"][-1] == pytest.approx(activity.courses["E"][-2], abs=1e-3)
 
 
-def test_attractors_may_fill_the_column():
-    activity = RateNetwork(Column(list("IJKL")), replace(SMALL, coding_level=0.25)).run(BRIEF)
-    assert np.isfinite(table(activity)).all() and activity.rates["E"] == 0
-
-
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
