@@ -9,7 +9,7 @@ from aim.activity import Activity
 from aim.circuit_cells import IN_DEGREE, Background, Named, block, group_sizes, held_at, weight_for
 from aim.circuit_ports import CLEAR, Ports
 from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
-from aim.plasticity import order_rule
+from aim.plasticity import SPREAD, order_rule
 from aim.schedule import Schedule
 from cellassembly import Connection, InputError, Network, Result, Simulation
 
@@ -102,8 +102,8 @@ class ColumnCircuit:
             weights |= dict.fromkeys(product(VALENCES, column.attractors), 0.0)
         weights |= {(valence, post): self.goal_weight for post, valence in column.valences.items()}
         rule = order_rule(self.association_weight, weights.values()) if self.plastic else None
-        # Spread like the inhibition, a link cannot outrun it. STDP needs the shortest delay.
-        spread = 0.0 if rule else 1000 / self.active_rate
+        # Spread like the inhibition, a link cannot outrun it. STDP needs short delays.
+        spread = SPREAD if rule else 1000 / self.active_rate
         for (pre, post), weight in weights.items():
             cells = self.groups[pre], self.groups[post]
             self.blocks[pre, post] = block(self.net, *cells, weight, rule, spread=spread)

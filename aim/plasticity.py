@@ -9,8 +9,10 @@ WINDOW = 100.0
 """The time constant in ms: long beside a firing period, so only the order of attractors counts."""
 POTENTIATION = 0.002
 """A tenth of the way for each sequence of two attractors, so one recall changes little."""
-DEPRESSION = 1.03 * POTENTIATION
-"""Nearly balanced. The excess offsets the pairs in which a synapse itself fires the cell."""
+DEPRESSION = 1.06 * POTENTIATION
+"""Nearly balanced. The excess offsets causal pairs, and the near pairs that NEST potentiates."""
+SPREAD = 3.0
+"""The ms over which delays spread: with none, attractors fall into step; more unbalances NEST."""
 
 
 def order_rule(association: float, given: Iterable[float]) -> Stdp:
