@@ -21,6 +21,7 @@ from cellassembly.seeds import generator
 
 SYNAPSES_WORTH_A_THREAD = 500_000
 MAX_RECORDED_RATES = 50_000_000
+_SILENT_HZ = 1e-12  # Rates left to decay further become subnormal numbers, which are slow.
 
 
 def learn(
@@ -53,6 +54,7 @@ def learn(
             excess = constants.slope * (inputs - constants.half_input)
             target = constants.max_rate / 2 * (1 + np.tanh(excess / 2))
             rates += constants.timestep / constants.tau * (target - rates)
+            rates[rates < _SILENT_HZ] = 0
             if (step + 1) % period == 0:
                 everywhere(move_weights, rates, numbers, period * constants.timestep)
             sums[step] = np.bincount(plastic.group, rates)

@@ -54,8 +54,9 @@ def move_weights(
     """Apply equations 2.4 and 2.5 for `span` ms. `rule` is the fields of a LearningRule."""
     potentiation, depression, asymmetry, tau, margin, threshold_step = rule
     share, stride = 1 - np.exp(-span / tau), threshold_step * np.sqrt(span)
+    groups = synapses.group
     for cell in range(first, last):
-        lows, highs = synapses.low[synapses.group[cell]], synapses.high[synapses.group[cell]]
+        lows, highs = synapses.low[groups[cell]], synapses.high[groups[cell]]
         if not highs.any():
             continue
         start, stop = synapses.starts[cell], synapses.starts[cell + 1]
@@ -65,14 +66,16 @@ def move_weights(
         for_each_hz = potentiation * rates[cell] - depression
         from_post = (potentiation * asymmetry - depression) * rates[cell]
         for at in range(len(pre)):
-            group = synapses.group[pre[at]]
+            group = groups[pre[at]]
             low, high, stable = lows[group], highs[group], stables[at]
-            if high <= low:
+            push = for_each_hz * rates[pre[at]] + from_post
+            pinned = ((push <= 0) & (stable <= low)) | ((push >= 0) & (stable >= high))
+            if (high <= low) | ((shifts[at] == 0) & (pinned | (push == 0))):
                 continue
             bits = bits * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
             walked = thresholds[at] + stride * (2 * np.int64(bits >> np.uint64(63)) - 1)
             thresholds[at] = threshold = min(max(walked, margin), 1 - margin)
-            shift = shifts[at] + share * (for_each_hz * rates[pre[at]] + from_post - shifts[at])
+            shift = shifts[at] + share * (push - shifts[at])
             if shift > threshold and stable < high:
                 stables[at] = stable = high
                 shift -= 1
