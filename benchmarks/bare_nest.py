@@ -8,25 +8,30 @@ from cellassembly.arrays import Arrays
 _LEAD = 3  # steps before time 0, in which generators reach their relays
 
 
-def run(net: Network, arrays: Arrays, duration: float) -> int:
+def run(net: Network, arrays: Arrays, duration: float, threads: int = 1) -> int:
     """Build, simulate and read the spikes; gives their number."""
     backends.load("nest")
     import nest
 
     nest.ResetKernel()
-    nest.set(resolution=arrays.timestep, local_num_threads=1)
+    nest.set(resolution=arrays.timestep, local_num_threads=threads)
     ids = np.empty(net.neurons, np.int64)
     recorder = nest.Create("spike_recorder")
-    for refractory in np.unique(arrays.cells["refractory"][~arrays.is_source]):
-        chosen = np.flatnonzero((arrays.cells["refractory"] == refractory) & ~arrays.is_source)
-        cell = {name: float(values[chosen[0]]) for name, values in arrays.cells.items()}
-        cells = nest.Create("iaf_psc_exp", len(chosen), _native(cell))
+    neurons, sources = np.flatnonzero(~arrays.is_source), np.flatnonzero(arrays.is_source)
+    table = np.column_stack(list(arrays.cells.values()))
+    firsts = [group.first for group in arrays.groups if group.kind != "input"]
+    for row in np.unique(table[firsts], axis=0).tolist():
+        chosen = neurons[(table[neurons] == row).all(axis=1)]
+        nest.SetDefaults("iaf_psc_exp", _native(dict(zip(arrays.cells, row, strict=True))))
+        cells = nest.Create("iaf_psc_exp", len(chosen))
         ids[chosen] = cells.tolist()
         nest.Connect(cells, recorder)
     spikes = net.stimuli.between(0, round(duration / arrays.timestep))
-    for source in np.flatnonzero(arrays.is_source):
-        times = (spikes.step[spikes.neuron == source] + _LEAD) * arrays.timestep
-        ids[source] = nest.Create("spike_generator", params={"spike_times": times}).global_id
+    order = np.argsort(spikes.neuron, kind="stable")
+    times = (spikes.step[order] + _LEAD) * arrays.timestep
+    trains = np.split(times, np.searchsorted(spikes.neuron[order], sources[1:]))
+    generators = nest.Create("spike_generator", len(sources), [{"spike_times": t} for t in trains])
+    ids[sources] = generators.tolist()
     synapse = {"weight": 1000 * arrays.weight, "delay": arrays.delay}
     nest.Connect(ids[arrays.pre], ids[arrays.post], "one_to_one", synapse)
     nest.Simulate(duration)
