@@ -38,7 +38,7 @@ class GoalDesign(NamedTuple):
 
 def margins(goal: GoalDesign, timestep: float) -> dict[str, Floats]:
     """By how many mV an attractor's input could be wrong before each regime is lost."""
-    point, found = design.derive(timestep), {}
+    point, found = design.derive(timestep), dict[str, Floats]()
     for regimes, attention in ((REGIMES, 0.0), (REGIMES_WITH_INPUT, goal.attention)):
         shifted = point._replace(
             below_threshold=point.below_threshold + goal.focus,
