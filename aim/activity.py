@@ -100,8 +100,7 @@ class Activity:
     def warnings(self) -> list[str]:
         """Signs that the column ignites by itself, or saturates."""
         found, stimuli = [], self.schedule.stimuli
-        goals = self.column.valences.values()
-        inputs = (each for each in stimuli if each.name in (*self.column.attractors, *goals))
+        inputs = (each for each in stimuli if each.name != INHIBITORY)
         quiet = min((each.start for each in inputs if each.strength > 0), default=self.time_ms[-1])
         if quiet > 0 and (early := self.on(self.between(quiet * SETTLED_SHARE, quiet))):
             found.append(
@@ -110,7 +109,9 @@ class Activity:
             )
         rates = self.rates
         driven = any(each.name == INHIBITORY and each.stop > self._last_rest for each in stimuli)
-        if rates[UNASSIGNED] > ON_RATE or (rates[INHIBITORY] > _SATURATED_RATE and not driven):
+        # Spiking inhibitory cells have no such ceiling, and pass it in ordinary use.
+        exhausted = self.result is None and rates[INHIBITORY] > _SATURATED_RATE and not driven
+        if exhausted or rates[UNASSIGNED] > ON_RATE:
             found.append(
                 f"the column saturates: at the end inhibitory cells fire at "
                 f"{rates[INHIBITORY]:.0f} Hz, and unassigned cells at {rates[UNASSIGNED]:.0f} Hz"

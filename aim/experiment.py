@@ -70,7 +70,7 @@ class AimExperiment(Experiment):
                 takers = " or ".join(map(repr, _TAKEN_BY[key]))
                 raise InputError(f"needs the protocol {takers}", place=key)
         if self._learns:
-            for key in self._changed("order", "wiring", "mean_field", "faults"):
+            for key in self._changed("order", "wiring", "mean_field"):
                 raise InputError("does not apply to a learning protocol", place=key)
         return self
 
@@ -82,7 +82,7 @@ class AimExperiment(Experiment):
             column = self.column.defined()
             return column, self.schedule.defined(column)
         if self._learns:
-            return self._lessons.definition()
+            return self._lessons.circuit.column, self._lessons.schedule
         if self.protocol == "anticipation":
             return protocols.anticipation(self.asymmetry, phases)
         choice = protocols.goal_direction if self.protocol == "goal" else protocols.primed_choice
@@ -97,8 +97,10 @@ class AimExperiment(Experiment):
 
     def decode(self, result: Result) -> Outcome:
         """The answers that the network's spikes alone give."""
+        if self._learns:
+            return self._lessons.decode(result)
         activity = self._circuit.activity(result, self.definition[1])
-        outcome = self._lessons.decode(activity) if self._learns else _outcome(activity)
+        outcome = _outcome(activity)
         outcome.raster = {"groups": activity.names, "stop": min(result.stop, _RASTER_MS)}
         return outcome
 
@@ -130,7 +132,9 @@ class AimExperiment(Experiment):
 
     @cached_property
     def _circuit(self) -> "ColumnCircuit":
-        return running.scheduled(*self.definition, self._options, plastic=self._learns)
+        if self._learns:
+            return self._lessons.circuit
+        return running.scheduled(*self.definition, self._options)
 
     @property
     def _learns(self) -> bool:
@@ -147,7 +151,7 @@ class AimExperiment(Experiment):
     def _options(self) -> running.Options:
         return running.Options(
             seed=self.seed,
-            threads=self.threads if "threads" in self.model_fields_set else None,
+            threads=self.threads,
             size=self.size,
             faults=self.hardware_faults,
             constants=self._constants(),

@@ -108,6 +108,16 @@ def plot_weights(
     return _figure_of(ax)
 
 
+def plot_learned(weights: Mapping[tuple[str, str], float], tests: Mapping[str, Activity]) -> Figure:
+    """Learned weights by block, beside the time courses of each named test."""
+    figure = new_figure(5 * (1 + len(tests)), 3.8)
+    first, *others = figure.subplots(1, 1 + len(tests), squeeze=False)[0]
+    plot_weights(weights, title="learned weights", ax=first)
+    for ax, (name, activity) in zip(others, tests.items(), strict=True):
+        plot_courses(activity, title=f"test: {name}", ax=ax)
+    return figure
+
+
 def _draw_courses(ax: Axes, activity: Activity) -> None:
     for name in activity.names:
         ax.plot(activity.time_ms, activity.courses[name], **_style(activity, name))

@@ -1,9 +1,10 @@
 """Running a column in any of its forms, and comparing its spikes with its rates."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from typing import TypedDict, Unpack
 
 from aim.activity import Activity, listed
+from aim.circuit import DEFAULT_SIZE, ColumnCircuit
 from aim.column import Column
 from aim.constants import DEFAULTS, Constants
 from aim.mean_field import mean_field
@@ -13,9 +14,6 @@ from cellassembly import Faults, InputError, Network
 from cellassembly.errors import unknown
 from cellassembly.progress import progress
 from cellassembly.verdict import Verdict
-
-if TYPE_CHECKING:
-    from aim.circuit import ColumnCircuit
 
 REFERENCE = "reference"
 
@@ -59,11 +57,13 @@ def run(
 
 def scheduled(
     column: Column, schedule: Schedule, options: Options, *, plastic: bool = False
-) -> "ColumnCircuit":
+) -> ColumnCircuit:
     """The column alone in a network, with its stimuli."""
     size = options.get("size")
     net = Network(seed=options.get("seed", 0))
-    circuit = column.wire(net, plastic=plastic, **{} if size is None else {"size": size})
+    circuit = ColumnCircuit(
+        net, column, size=DEFAULT_SIZE if size is None else size, plastic=plastic
+    )
     circuit.present(schedule)
     return circuit
 

@@ -1,0 +1,110 @@
+"""The mean field shows the paper's figures, and the read-out names what it shows."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from aim import Column, Constants, Schedule, States, mean_field
+from aim.protocols import anticipation, goal_direction, primed_choice
+from aim.running import compare
+from cellassembly import InputError
+
+SIGNS = (-1, 1)
+
+
+def varied(constants, share):
+    """The constants, and each weight and input in turn off by a share."""
+    names = ["within", "associated", "basic", "to_inhibitory", "from_inhibitory", "from_valence"]
+    names += ["excitatory_background", "inhibitory_background", "stimulus"]
+    return [constants] + [
+        replace(constants, **{name: getattr(constants, name) * (1 + sign * share)})
+        for name in names
+        for sign in SIGNS
+    ]
+
+
+@pytest.mark.parametrize("constants", [Constants(), Constants.priming()])
+@pytest.mark.parametrize("defined", [anticipation(0), goal_direction(0, goal=False)])
+def test_the_spontaneous_state(defined, constants):
+    rates = mean_field(*defined, constants).spontaneous
+    assert rates["E"] == pytest.approx(3, rel=0.35)
+    assert rates["inhibitory"] == pytest.approx(9, rel=0.35)
+
+
+@pytest.mark.parametrize(
+    ("defined", "on"),
+    [
+        (anticipation(-0.8), ("I",)),
+        (anticipation(0), ("I", "A")),
+        (anticipation(0.8), ("A",)),
+        (goal_direction(-0.8, goal=False), ("I", "A-")),
+        (goal_direction(0.8, goal=False), ("I", "A+")),
+        (goal_direction(-0.8, goal=True), ("A+", "G+")),
+    ],
+)
+def test_the_figures_hold_with_any_one_constant_2_percent_off(defined, on):
+    for constants in varied(Constants(), 0.02):
+        found = mean_field(*defined, constants)
+        assert (found.on(), found.on_top(), found.warnings) == (on, on, [])
+
+
+@pytest.mark.parametrize(
+    ("asymmetry", "goal", "chosen"), [(-0.8, False, "A-"), (0.8, False, "A+"), (-0.8, True, "A+")]
+)
+def test_a_primed_goal_steers_the_choice_and_ignites_nothing(asymmetry, goal, chosen):
+    for constants in varied(Constants.priming(), 0.04):
+        found = mean_field(*primed_choice(asymmetry, goal), constants)
+        assert max(found.spontaneous[name] for name in found.column.attractors) < 15
+        assert found.on() == ("I", chosen)
+
+
+def test_the_printed_constants_saturate_and_hold_too_few():
+    ignites, saturates = mean_field(*anticipation(0), Constants.printed()).warnings
+    assert "ignites by itself: I, A" in ignites
+    assert "saturates" in saturates
+    with pytest.raises(InputError, match="5 attractors of 2,000 cells do not fit"):
+        mean_field(*goal_direction(0, goal=False), Constants.printed())
+
+
+@settings(max_examples=20)
+@given(st.integers(2, 10), st.floats(0.6, 1))
+def test_an_input_runs_down_any_chain(length, asymmetry):
+    names = tuple(f"s{number}" for number in range(length))
+    column = Column(names)
+    for first, then in pairwise(names):
+        column.associate(first, then, asymmetry=asymmetry)
+    found = mean_field(column, Schedule(500, [("s0", 100, 200)]))
+    assert found.states() == States(names[:-1], names[-1:], ())
+    assert not found.warnings
+
+
+def test_states_in_the_course_of_an_anticipation():
+    found = mean_field(*anticipation(0.8))
+    assert found.states(50) == States((), (), ())
+    assert found.states(190) == States((), ("I",), ("A",))
+    assert found.states(300) == States(("I",), ("A",), ())
+    with pytest.raises(InputError, match="at most 300"):
+        found.states(301)
+
+
+def test_a_new_input_displaces_a_held_one_and_inhibition_clears_it():
+    stimuli = [("x", 50, 100), ("y", 150, 200), ("inhibitory", 250, 300)]
+    found = mean_field(Column(["x", "y"]), Schedule(350, stimuli))
+    assert [found.states(at).current for at in (140, 240, 350)] == [("x",), ("y",), ()]
+    assert not found.warnings
+
+
+def test_a_comparison_says_what_differs():
+    stays, moves = (mean_field(*anticipation(each)) for each in (-0.8, 0.8))
+    assert compare(stays, stays).differences == []
+    first, _, top = compare(stays, moves).differences
+    assert first.startswith("at the end, I is on in spikes (75.")
+    assert top == "on top at the end: I in spikes, but A in the reference"
+
+
+def test_too_long_a_run_is_refused():
+    with pytest.raises(InputError, match="shorten the schedule"):
+        mean_field(Column(["x"]), Schedule(3_600_000))
