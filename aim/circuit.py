@@ -25,8 +25,8 @@ class ColumnCircuit:
 
     `groups` holds the cells of each attractor, "E", "inhibitory", "positive" and "negative".
     An attractor or a valence is stimulated for as long as an assembly ignites its relay in
-    `inputs`; ``inputs["clear"]`` returns the column to rest. An attractor's relay in `outputs`
-    fires like an assembly while the attractor is on.
+    `inputs`; ``inputs["clear"]`` returns the column to rest. An attractor's assembly in `outputs`
+    is active while the attractor is on.
 
     `basic_weight`, `association_weight` and `goal_weight` are in nA a synapse. `blocks` holds the
     connection from each attractor or valence to each attractor, by their names.
@@ -128,8 +128,8 @@ class ColumnCircuit:
         for name, size in sizes.items():
             cell, below = design.EXCITATORY_CELL, point.below_threshold
             if name == INHIBITORY:
+                # Resting attractors' input is not offset: it is gone whenever inhibition matters.
                 cell, below = design.INHIBITORY_CELL, point.inhibitory_below_threshold
-                below += resting * point.to_inhibitory * (attractors + 1)
             elif name not in VALENCES:
                 within = 0.0 if name == UNASSIGNED else point.within
                 below += resting * (within + design.BASIC * attractors) - inhibition

@@ -15,7 +15,7 @@ CLEAR = "clear"
 
 _STIMULUS = 3.0 * design.ASSOCIATION  # ignites an attractor against two others
 _CLEARING = 6  # a clear stirs as much inhibition as this many attractors
-_ON = 0.45  # the share of the active rate above which an output fires
+_ON, _OFF = 0.7, 0.2  # the shares of the active rate at which an output starts and stops
 _METER_CELLS = 3
 
 
@@ -46,19 +46,26 @@ class Ports:
         self._net.schedule(self._source(stimulus, steps), np.array(steps) * timestep)
 
     def _output(self, attractor: Group, label: str) -> Group:
+        """Two thresholds, or the output would flicker while its attractor ignites."""
+        net, output = self._net, self._net.assembly(label)
+        net.ignite(output, when=self._meter(attractor, f"{label}/high", _ON))
+        held = self._meter(attractor, f"{label}/held", _OFF)
+        net.suppress(output, by=net.gate(f"{label}/off", output, unless=held, internal=True))
+        return output
+
+    def _meter(self, attractor: Group, label: str, share: float) -> Group:
+        """Cells that fire while an attractor is above a share of the active rate."""
         net = self._net
         # Slow synapses average the attractor's spikes, and the high reset makes firing all or none.
         cell = replace(
             net.cell,
-            tau_excitation=10 * net.cell.tau_membrane,
+            tau_excitation=15 * net.cell.tau_membrane,
             reset=net.cell.threshold - net.cell.gap / 100,
         )
-        meter = net.population(f"{label}/meter", _METER_CELLS, cell=cell, internal=True)
-        spikes = attractor.size * _ON * design.active_rate(net.timestep)
+        meter = net.population(label, _METER_CELLS, cell=cell, internal=True)
+        spikes = attractor.size * share * design.active_rate(net.timestep)
         net.connect(attractor, meter, weight=weight_for(cell, cell.gap, spikes))
-        output = net.relay(label)
-        net.ignite(output, when=meter)
-        return output
+        return meter
 
     def _source(self, stimulus: Stimulus, steps: range) -> Group:
         """A source of this stimulus that is free in those steps, so that overlapping ones add."""

@@ -34,7 +34,7 @@ class Lessons:
     def schedule(self) -> Schedule:
         """All the lessons and tests of the spiking column, in turn."""
         course = self._spiking_course
-        return plasticity_protocols._in_turn([*course.lessons, *course.tests.values()])
+        return plasticity_protocols.in_turn([*course.lessons, *course.tests.values()])
 
     @cached_property
     def circuit(self) -> ColumnCircuit:

@@ -23,7 +23,7 @@ def repeated_sequence(
         raise InputError(f"{first!r} cannot follow itself")
     shown = checks.number("shown", shown, at_least=1)
     once = Schedule(2 * shown, [(first, 0, shown), (then, shown, 2 * shown)])
-    return _in_turn([once] * checks.whole("repeats", repeats, at_most=MAX_REPEATS))
+    return in_turn([once] * checks.whole("repeats", repeats, at_most=MAX_REPEATS))
 
 
 def direction_course(repeats: int = REPEATS) -> Course:
@@ -54,7 +54,7 @@ def teach(
     """
     net = Network(seed=seed)
     circuit = ColumnCircuit(net, course.column, size=size, plastic=True)
-    circuit.present(_in_turn([*course.lessons, *course.tests.values()]))
+    circuit.present(in_turn([*course.lessons, *course.tests.values()]))
     simulation = net.start(backend, threads=threads)
     before = circuit.mean_weights(simulation)
     for lesson in course.lessons:
@@ -68,7 +68,7 @@ def teach(
     return Learned(before, after, tests)
 
 
-def _in_turn(episodes: list[Schedule]) -> Schedule:
+def in_turn(episodes: list[Schedule]) -> Schedule:
     """One after another, each followed by a clear and a pause."""
     now, stimuli = 0.0, list[tuple]()
     for episode in episodes:
