@@ -1,0 +1,29 @@
+"""An experiment as one run with no Python in the loop, for hardware and for exported scripts."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from cellassembly.network import Network
+from cellassembly.result import Result
+from cellassembly.verdict import Verdict
+
+if TYPE_CHECKING:
+    from cellassembly.experiments.base import Outcome
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Run `network`, whose stimuli are all scheduled, for `duration` ms; then read its spikes.
+
+    `decode` and `compare` give what ``run`` and ``verify`` do, from spikes alone. An exported
+    script prints ``answers(neuron, time_ms, key)``: it holds the source of that function's module,
+    which may import only NumPy and the standard library, and `key` as JSON.
+    """
+
+    network: Network
+    duration: float
+    decode: Callable[[Result], "Outcome"]
+    compare: Callable[[Result], Verdict]
+    answers: Callable[..., dict[str, Any]]
+    key: Mapping[str, Any]
