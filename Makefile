@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+MPI_VENV ?= .venv-mpi
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench nest-mpi test-mpi clean
 
 demo: $(VENV)/.installed
 	$(BIN)/cellassembly run configs/traffic_light.toml --out out/traffic_light
@@ -20,8 +21,19 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks
 
+# NEST's wheel has no MPI, so this compiles its source package into an environment of its own.
+nest-mpi:
+	@command -v mpicxx >/dev/null || { echo "MPI's compiler mpicxx is missing: see docs/scale.md"; exit 2; }
+	$(PYTHON) -m venv $(MPI_VENV)
+	$(MPI_VENV)/bin/python -m pip install --verbose --no-cache-dir --no-deps --no-binary nest-simulator \
+		--config-settings cmake.define.with-mpi=ON "nest-simulator>=3.10,<3.11"
+	$(MPI_VENV)/bin/python -m pip install --quiet --editable . mpi4py pytest hypothesis
+
+test-mpi:
+	$(MPI_VENV)/bin/python -m pytest -q tests/cellassembly/test_ranks.py
+
 clean:
-	rm -rf $(VENV) out
+	rm -rf $(VENV) $(MPI_VENV) out
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit('Python 3.11 or later is needed: set PYTHON' * (sys.version_info < (3, 11)) or 0)"

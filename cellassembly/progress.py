@@ -3,6 +3,8 @@
 import sys
 from typing import Any
 
+from cellassembly.backends import ranks
+
 
 def progress(description: str, total: float, unit: str) -> Any:
     """A tqdm bar that stays hidden for short work, and writes seldom into a log file."""
@@ -15,6 +17,7 @@ def progress(description: str, total: float, unit: str) -> Any:
         unit=unit,
         unit_scale=True,
         leave=False,
+        disable=not ranks.is_first(),
         delay=2 if watched else 30,
         mininterval=0.2 if watched else 30,
     )

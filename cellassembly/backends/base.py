@@ -91,7 +91,8 @@ class Backend:
         """A function that gives a projection's present weights, in the order of `made`."""
 
         def read() -> Floats:
-            found = Synapses(*np.array(projection.get(["weight", "delay"], format="list")).T)
+            rows = projection.get(["weight", "delay"], format="list", gather="all")
+            found = Synapses(*np.array(rows).T)
             return found.weight[made.places_in(found)]
 
         return read
@@ -105,6 +106,6 @@ class Backend:
 
     def spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
         """The index and time of each recorded spike."""
-        segment = population.get_data("spikes", clear=clear).segments[-1]
+        segment = population.get_data("spikes", gather=False, clear=clear).segments[-1]
         ids, times = segment.spiketrains.multiplexed
         return np.asarray(ids, np.int64) - int(population.first_id), np.asarray(times, float)

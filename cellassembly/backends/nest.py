@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cellassembly.arrays import Floats
+from cellassembly.backends import ranks
 from cellassembly.backends.base import Backend, Parameters, Synapses, split_by_cell
 from cellassembly.backends.nest_weights import WeightReader
 from cellassembly.backends.quiet import is_verbose, quiet
@@ -54,6 +55,7 @@ class PlainNest(Backend):
     _threads = 0  # stays so in a simulation that the user has set up
 
     def setup(self, timestep: float, min_delay: float, max_delay: float, threads: int) -> None:
+        ranks.check()
         _fit_this_thread(state.threads)
         self._threads = threads
         sim.setup(
@@ -76,6 +78,13 @@ class PlainNest(Backend):
 
     def set_spikes(self, sources: Any, index: Indices, times: Floats) -> None:
         super().set_spikes(sources, index, _inside_their_steps(times))
+
+    def spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
+        index, times = self._local_spikes(population, clear)
+        return ranks.gathered(index), ranks.gathered(times)
+
+    def _local_spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
+        return super().spikes(population, clear)
 
 
 class BulkNest(PlainNest):
@@ -106,7 +115,7 @@ class BulkNest(PlainNest):
             generators = sources.node_collection_source[due.tolist()]
             generators.set([{"spike_times": train} for train in trains])
 
-    def spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
+    def _local_spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
         recorder = population.recorder._spike_detector.device
         events = recorder.get("events")
         if clear:
@@ -175,8 +184,9 @@ class _Population(sim.Population):
             self.node_collection = self._create_neurons(model)
         first = self.node_collection[0].global_id
         self._mask_local = np.ones(self.size, bool)
-        if state.num_processes > 1:
-            self._mask_local = np.atleast_1d(self.node_collection.local)
+        if (processes := ranks.count()) > 1:
+            # NEST deals cells to the ranks in turn.
+            self._mask_local = np.arange(first, first + self.size) % processes == nest.Rank()
         cell_id = type("ID", (_LazyID,), {"parent": self})
         ids = map(cell_id, range(first, first + self.size))
         self.all_cells = np.fromiter(ids, object, self.size)
@@ -206,7 +216,7 @@ class _Population(sim.Population):
 
 
 class _BulkConnector(Connector):
-    """Makes all of a projection's synapses in a few calls."""
+    """Makes a projection's synapses onto this rank's cells, in a few calls."""
 
     def __init__(self, pre: Indices, post: Indices, weight: Floats, delay: Floats) -> None:
         super().__init__()
@@ -215,6 +225,10 @@ class _BulkConnector(Connector):
     def connect(self, projection: Any) -> None:
         pre, post, weight, delay = self._synapses
         first = int(projection.pre.first_id)
+        projection._sources.update((np.flatnonzero(np.bincount(pre)) + first).tolist())
+        if ranks.count() > 1:
+            local = projection.post._mask_local[post]
+            pre, post, weight, delay = (column[local] for column in self._synapses)
         # A label among the arrays would be looked up anew for each synapse.
         model = projection.nest_synapse_model
         nest.SetDefaults(model, {"synapse_label": projection.nest_synapse_label})
@@ -223,5 +237,4 @@ class _BulkConnector(Connector):
             synapse = {"synapse_model": model, "weight": 1000 * weight[part], "delay": delay[part]}
             targets = post[part] + int(projection.post.first_id)
             nest.Connect(pre[part] + first, targets, "one_to_one", synapse)
-        projection._sources.update((np.flatnonzero(np.bincount(pre)) + first).tolist())
         state.stale_connection_cache = True

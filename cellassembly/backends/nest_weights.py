@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cellassembly.arrays import Floats
+from cellassembly.backends import ranks
 from cellassembly.backends.base import Synapses
 
 _SYNAPSES_A_CALL = 256  # NEST makes a dictionary for each, and a few stay in the processor's cache
@@ -21,11 +22,12 @@ class WeightReader:
 
     def __call__(self) -> Floats:
         """The weights in nA, in the order in which the synapses were made."""
-        if self._total == (total := self._nest.num_connections):
-            weight = self._read("weight")
+        total = int(ranks.gathered(np.array([self._nest.num_connections])).sum())
+        if self._total == total:
+            weight = self._read("weight")[:, 0]
         else:
             self._projection._connections = None
-            self._handles = self._projection.nest_connections._datum
+            self._handles = self._projection.nest_connections._datum or []
             pre, post, weight = self._read("source", "target", "weight").T
             # All synapses of a plastic projection have one delay.
             self._places = self._made.places_in(Synapses(pre, post, weight, self._made.delay))
@@ -37,4 +39,5 @@ class WeightReader:
         pick = itemgetter(*names)
         starts = range(0, len(self._handles), _SYNAPSES_A_CALL)
         parts = (status(self._handles[start : start + _SYNAPSES_A_CALL]) for start in starts)
-        return np.concatenate([np.array(list(map(pick, part)), float) for part in parts])
+        rows = [np.array(list(map(pick, part)), float).reshape(-1, len(names)) for part in parts]
+        return ranks.gathered(np.concatenate([np.empty((0, len(names))), *rows]))

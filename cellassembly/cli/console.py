@@ -10,6 +10,8 @@ from typing import Any
 
 import click
 
+from cellassembly.backends import ranks
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 verbose_option = click.option(
     "--verbose", is_flag=True, help="Show the simulators' banners and notices."
@@ -37,6 +39,8 @@ def working(verbose: bool) -> Iterator[None]:
 
 def show(report: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None:
     """Print the answer, as JSON or as lines."""
+    if not ranks.is_first():
+        return
     if as_json:
         click.echo(json.dumps(report))
     else:
@@ -46,5 +50,8 @@ def show(report: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None
 
 def warn(messages: Iterable[str]) -> None:
     """Print warnings on standard error."""
-    for message in messages:
+    if ranks.launched() > ranks.count():
+        alone = "each MPI process did all the work: only a NEST that was built with MPI shares it"
+        messages = [*messages, alone]
+    for message in messages if ranks.is_first() else ():
         click.echo(f"cellassembly: warning: {message}", err=True)

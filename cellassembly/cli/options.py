@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 
 _OPTIONS = [
     click.argument("file", type=click.Path(path_type=Path)),
-    click.option("--backend", metavar="B", help="nest (the default), brian2 or reference."),
+    click.option(
+        "--backend", metavar="B", help="nest (the default), brian2, spinnaker or reference."
+    ),
     click.option("--seed", type=int, metavar="N", help="Fixes all that is random."),
+    click.option("--threads", type=int, metavar="N", help="Threads for NEST or a reference."),
     click.option(
         "--set",
         "settings",
@@ -43,6 +46,7 @@ def takes_experiment(command: Callable[..., Any]) -> Callable[..., Any]:
         file: Path,
         backend: str | None,
         seed: int | None,
+        threads: int | None,
         settings: tuple[str, ...],
         inputs: tuple[str, ...],
         inputs_file: Path | None,
@@ -53,7 +57,7 @@ def takes_experiment(command: Callable[..., Any]) -> Callable[..., Any]:
             raise InputError("give --inputs or --inputs-file, not both")
         if inputs:
             overrides["inputs"] = [symbol for text in inputs for symbol in _list(text)]
-        named = {"backend": backend, "seed": seed, "inputs_file": inputs_file}
+        named = {"backend": backend, "seed": seed, "threads": threads, "inputs_file": inputs_file}
         overrides |= {key: value for key, value in named.items() if value is not None}
         for given, replaced in (("inputs", "inputs_file"), ("inputs_file", "inputs")):
             if given in overrides:

@@ -5,11 +5,17 @@ import secrets
 from collections.abc import Mapping
 from pathlib import Path
 
+from cellassembly.backends import ranks
 from cellassembly.errors import InputError
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write every file, making its folder. No old file is replaced until all new ones are whole."""
+    """Write every file, making its folder. No old file is replaced until all new ones are whole.
+
+    Under MPI all ranks hold the same results, and the first writes them.
+    """
+    if not ranks.is_first():
+        return
     drafts: dict[Path, Path] = {}
     path = None
     try:
