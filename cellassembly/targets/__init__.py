@@ -1,0 +1,1 @@
+"""Machines other than this one: their limits, and the queue that reaches them."""

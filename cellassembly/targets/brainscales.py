@@ -1,0 +1,151 @@
+"""Whether a network fits one BrainScaleS-2 chip."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cellassembly.arrays import Arrays
+from cellassembly.faults import Faults
+from cellassembly.network import Network
+from cellassembly.targets import brainscales_units as chip
+from cellassembly.targets.brainscales_units import WEIGHT_FACTOR, Translation
+
+WORST_ROUNDING = 0.1
+"""The share by which rounding may change a weight."""
+_MOST_GROUPS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a network takes of the chip. Each of `problems` starts with the name of a limit.
+
+    `fan_in` is the most hardware synapses onto one cell, and `weight_error` the largest share by
+    which rounding changes a weight.
+    """
+
+    problems: list[str]
+    cells: int
+    sources: int
+    hardware_synapses: int
+    fan_in: int
+    weight_error: float
+    weight_factor: float
+    microseconds_per_ms: float
+
+    @property
+    def fits(self) -> bool:
+        """Whether no limit is broken."""
+        return not self.problems
+
+    def as_dict(self) -> dict[str, Any]:
+        """The report as a JSON object."""
+        return {"target": "brainscales2", "fits": self.fits, **asdict(self)}
+
+    def lines(self) -> list[str]:
+        """The report for a person."""
+        return [
+            f"cells          {self.cells:,} of {chip.CELLS}, and {self.sources:,} spike sources",
+            f"synapses       {self.hardware_synapses:,} in hardware",
+            f"fan-in         {self.fan_in:,} of {chip.FAN_IN}",
+            f"weight error   {self.weight_error:.1%}, at {self.weight_factor:g} to the nA",
+            f"time           1 ms takes {self.microseconds_per_ms:g} microseconds",
+            "fits BrainScaleS-2" if self.fits else "does not fit BrainScaleS-2:",
+            *(f"  {problem}" for problem in self.problems),
+        ]
+
+
+def check(
+    network: Network, *, weight_factor: float = WEIGHT_FACTOR, faults: Faults | None = None
+) -> Report:
+    """Name each of the chip's limits that a network breaks. Routing is not tried.
+
+    `weight_factor` is the hardware weight that acts like 1 nA onto a default cell.
+
+    >>> net = Network()
+    >>> _ = net.population("many", 600)
+    >>> check(net).problems
+    ['cells: 600 are needed, and the chip has 512']
+    """
+    arrays = network.arrays(faults)
+    translation = chip.translate(arrays)
+    whole = translation.whole_weights(weight_factor)
+    error = np.abs(whole / (translation.weight * weight_factor) - 1)
+    each = np.ceil(np.abs(whole) / chip.SYNAPSE_WEIGHT)
+    fan_in = np.bincount(translation.post, each, len(arrays.is_source))
+    cells = len(translation.neurons)
+    problems = []
+    if cells > chip.CELLS:
+        problems.append(f"cells: {cells:,} are needed, and the chip has {chip.CELLS}")
+    if (crowded := np.flatnonzero(fan_in > chip.FAN_IN)).size:
+        problems.append(
+            f"fan-in: up to {fan_in.max():,.0f} synapses end on a cell of "
+            f"{_groups(arrays, crowded)}, and the chip allows {chip.FAN_IN}; a weight takes one "
+            f"for every {chip.SYNAPSE_WEIGHT} of its size"
+        )
+    if (coarse := error > WORST_ROUNDING).any():
+        problems.append(
+            f"weight resolution: whole numbers change weights onto "
+            f"{_groups(arrays, translation.post[coarse])} by up to {error.max():.0%}, and "
+            f"{WORST_ROUNDING:.0%} is allowed; use fewer and stronger synapses"
+        )
+    problems += [*_synapse_problems(arrays), *_cell_problems(arrays, translation)]
+    return Report(
+        problems,
+        cells=cells,
+        sources=int(arrays.is_source.sum()),
+        hardware_synapses=int(each.sum()),
+        fan_in=int(fan_in.max(initial=0)),
+        weight_error=float(error.max(initial=0)),
+        weight_factor=float(weight_factor),
+        microseconds_per_ms=translation.microseconds_per_ms,
+    )
+
+
+def _synapse_problems(arrays: Arrays) -> Iterator[str]:
+    if (late := arrays.delay > arrays.shortest_delay + arrays.timestep / 2).any():
+        yield (
+            f"delays: synapses onto {_groups(arrays, arrays.post[late])} take up to "
+            f"{arrays.delay.max():g} ms, and the chip has only its own latency, which stands for "
+            f"{arrays.shortest_delay:g} ms; use a chain of relays"
+        )
+    if (plastic := arrays.rule >= 0).any():
+        yield (
+            f"plasticity: synapses onto {_groups(arrays, arrays.post[plastic])} learn by STDP, "
+            "which the chip's PyNN lacks; learn on a simulator and freeze the weights"
+        )
+
+
+def _cell_problems(arrays: Arrays, translation: Translation) -> Iterator[str]:
+    neurons, scale = translation.neurons, translation.microseconds_per_ms
+    for name, ours in chip.TIME_CONSTANTS.items():
+        (low, high), values = chip.RANGES[name], translation.parameters[name]
+        if (outside := (values < low) | (values > high)).any():
+            worst = values.max() if values.max() > high else values.min()
+            yield (
+                f"time constants: {ours} of {_groups(arrays, neurons[outside])} is as "
+                f"{'long' if worst > high else 'short'} as {worst / scale:g} ms, and the chip "
+                f"allows {low / scale:g} to {high / scale:g} ms"
+            )
+    lowest = chip.RANGES["v_reset"][0]
+    if (deep := translation.parameters["v_reset"] < lowest).any():
+        yield (
+            f"potentials: the reset of {_groups(arrays, neurons[deep])} lies further below rest "
+            f"than {(chip.REST - lowest) / (chip.THRESHOLD - chip.REST):.0%} of the gap from rest "
+            "to threshold"
+        )
+    if (biased := arrays.cells["bias"][neurons] != 0).any():
+        yield (
+            f"bias: cells of {_groups(arrays, neurons[biased])} have a bias current, which the "
+            "chip's calibrated cell lacks; drive them with an input"
+        )
+
+
+def _groups(arrays: Arrays, neurons: ArrayLike) -> str:
+    firsts = [group.first for group in arrays.groups]
+    numbers = np.unique(np.searchsorted(firsts, neurons, side="right") - 1)
+    named = ", ".join(repr(arrays.groups[n].label) for n in numbers[:_MOST_GROUPS_NAMED])
+    more = len(numbers) - _MOST_GROUPS_NAMED
+    return f"{named} and {more:,} more" if more > 0 else named

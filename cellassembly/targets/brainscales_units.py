@@ -1,0 +1,80 @@
+"""A network in the units of BrainScaleS-2. The ranges are those of ``CalibHXNeuronCuba``."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellassembly import checks
+from cellassembly.arrays import Arrays, Floats
+from cellassembly.cells import Cell
+from cellassembly.connectors import Indices
+
+CELLS = 512
+FAN_IN = 256
+SYNAPSE_WEIGHT = 63
+"""The most that one hardware synapse carries; a larger weight takes several."""
+RANGES = {
+    "v_rest": (50, 160),
+    "v_reset": (50, 160),
+    "v_thresh": (50, 220),
+    "tau_m": (0.5, 60),
+    "tau_syn_E": (0.3, 30),
+    "tau_syn_I": (0.3, 30),
+    "tau_refrac": (0.04, 32),
+}
+TIME_CONSTANTS = {
+    "tau_m": "tau_membrane",
+    "tau_syn_E": "tau_excitation",
+    "tau_syn_I": "tau_inhibition",
+    "tau_refrac": "refractory",
+}
+REST, THRESHOLD = 80, 125
+LATENCY = 1.0
+"""The time in µs that a spike is taken to need across the chip. It cannot be set."""
+WEIGHT_FACTOR = 70.0
+"""Hardware weight for 1 nA onto a default cell. An assumption: only the chip can tell."""
+
+
+@dataclass(frozen=True, eq=False)
+class Translation:
+    """`neurons` are the network's numbers of the cells that go on the chip.
+
+    `parameters` has an entry for each of those. The other arrays have one for each connected pair
+    and sign; `weight` is in nA onto a default cell, so one factor turns it into the chip's.
+    """
+
+    microseconds_per_ms: float
+    neurons: Indices
+    parameters: dict[str, Floats]
+    pre: Indices
+    post: Indices
+    weight: Floats
+
+    def whole_weights(self, factor: float) -> NDArray[np.float64]:
+        """The signed whole numbers that the chip is given."""
+        return np.rint(self.weight * checks.number("the weight factor", factor, above=0))
+
+
+def translate(arrays: Arrays) -> Translation:
+    """Scale time so that the chip's latency is the shortest delay, and each gap to the chip's."""
+    scale = LATENCY / arrays.shortest_delay
+    neurons = np.flatnonzero(~arrays.is_source)
+    cells, default = arrays.cells, Cell()
+    gap = cells["threshold"] - cells["rest"]
+    reset = REST + (THRESHOLD - REST) * (cells["reset"] - cells["rest"]) / gap
+    parameters = {
+        "v_rest": np.full(len(neurons), float(REST)),
+        "v_reset": np.rint(reset[neurons]),
+        "v_thresh": np.full(len(neurons), float(THRESHOLD)),
+        **{name: cells[ours][neurons] * scale for name, ours in TIME_CONSTANTS.items()},
+    }
+    # On a faster clock a current has less time to charge the cell, so it must be larger.
+    sensitivity = default.gap * default.capacitance / (gap * cells["capacitance"] * scale)
+    used = arrays.weight != 0
+    weight, size = arrays.weight[used], max(1, len(gap))
+    keys = (arrays.pre[used] * size + arrays.post[used]) * 2 + (weight < 0)
+    pairs, pair = np.unique(keys, return_inverse=True)
+    pre, post = np.divmod(pairs // 2, size)
+    summed = np.bincount(pair, weight, len(pairs)) * sensitivity[post]
+    return Translation(scale, neurons, parameters, pre, post, summed)
