@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from aim import answers as from_spikes
 from aim import protocols, running
 from aim.activity import Activity
 from aim.column import Column
@@ -15,8 +16,8 @@ from aim.experiment_keys import ColumnKeys, ScheduleKeys, placed
 from aim.schedule import Schedule
 from cellassembly import InputError, Network, Result
 from cellassembly.errors import unknown
-from cellassembly.experiments import Experiment, Outcome
-from cellassembly.experiments.base import REFERENCE
+from cellassembly.experiments import Experiment, Outcome, Plan
+from cellassembly.experiments.base import HARDWARE, REFERENCE
 from cellassembly.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -104,21 +105,34 @@ class AimExperiment(Experiment):
         outcome.raster = {"groups": activity.names, "stop": min(result.stop, _RASTER_MS)}
         return outcome
 
-    def run(self) -> Outcome:
+    def plan(self) -> Plan:
+        if self.backend == REFERENCE:
+            raise InputError("the reference has no spikes, and its phases differ; choose another")
+        tests = self._lessons.timetable if self._learns else {}
+        key = from_spikes.key_for(self._circuit, self.definition[1], tests)
+        return Plan(
+            self.network(), self.duration(), self.decode, self._compare, from_spikes.answers, key
+        )
+
+    def _compare(self, result: Result) -> Verdict:
         if self._learns:
+            return self._lessons.compare(result)
+        expected = running.run(*self.definition, REFERENCE, **self._options)
+        return running.compare(self._circuit.activity(result, self.definition[1]), expected)
+
+    def run(self) -> Outcome:
+        if self._learns and self.backend != HARDWARE:
             outcome = self._lessons.run()
         elif self.backend == REFERENCE:
             outcome = _outcome(self._activity())
         else:
-            faults, threads = self.hardware_faults, self.threads
-            result = self.network().run(
-                self.duration(), self.backend, faults=faults, threads=threads
-            )
-            outcome = self.decode(result)
+            outcome = self.run_as_planned()
         outcome.warnings += self._unused()
         return outcome
 
     def verify(self) -> Verdict:
+        if self.backend == HARDWARE:
+            return self.verify_as_planned()
         if self._learns:
             return self._lessons.verify()
         return running.verify(*self.definition, self.backend, **self._options)

@@ -44,7 +44,19 @@ class Lessons:
 
     def decode(self, result: Result) -> Outcome:
         """What the spikes say of each test. They do not hold the weights."""
-        return _outcome(Learned({}, {}, self._tests(result)), result)
+        outcome = _outcome(Learned({}, {}, self._tests(result)), result)
+        del outcome.answers["weights"]
+        outcome.warnings.append("spikes do not show the synapses: the weights are left out")
+        return outcome
+
+    @property
+    def timetable(self) -> dict[str, tuple[float, Schedule]]:
+        """When each test of the spiking column starts, and its schedule."""
+        tests, start = {}, self._tests_begin
+        for name, schedule in self._spiking_course.tests.items():
+            tests[name] = start, schedule
+            start += schedule.duration + CLEARING + PAUSE
+        return tests
 
     def run(self) -> Outcome:
         """Teach, and then test."""
@@ -52,10 +64,13 @@ class Lessons:
 
     def verify(self) -> Verdict:
         """Teach the same column on rates and in spikes, and give both the same tests."""
+        return self.compare(self._in_spikes()[1])
+
+    def compare(self, result: Result) -> Verdict:
+        """What the spikes say of each test, against the column taught on rates."""
         course = self._spiking_course._replace(lessons=self._rate_course.lessons)
-        expected = self._on_rates(course).tests
-        found, result = self._in_spikes()
-        verdicts = {name: running.compare(found.tests[name], expected[name]) for name in expected}
+        expected, found = self._on_rates(course).tests, self._tests(result)
+        verdicts = {name: running.compare(found[name], expected[name]) for name in expected}
         differences = [
             f"test {name!r}: {difference}"
             for name, verdict in verdicts.items()
@@ -109,15 +124,14 @@ class Lessons:
 
     def _tests(self, result: Result) -> dict[str, Activity]:
         whole = self.circuit.activity(result, self.schedule)
-        tests, start = {}, self._tests_begin
-        for name, schedule in self._spiking_course.tests.items():
+        tests = {}
+        for name, (start, schedule) in self.timetable.items():
             time_ms = whole.time_ms - start
             inside = (time_ms > 0) & (time_ms <= schedule.duration)
             courses = {group: course[inside] for group, course in whole.courses.items()}
             tests[name] = replace(
                 whole, schedule=schedule, time_ms=time_ms[inside], courses=courses
             )
-            start += schedule.duration + CLEARING + PAUSE
         return tests
 
 

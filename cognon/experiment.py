@@ -5,11 +5,12 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from cellassembly import InputError, Network
-from cellassembly.experiments import Experiment, Outcome
-from cellassembly.experiments.base import REFERENCE
+from cellassembly import InputError, Network, Result
+from cellassembly.experiments import Experiment, Outcome, Plan
+from cellassembly.experiments.base import HARDWARE, REFERENCE
 from cellassembly.verdict import Verdict
 from cognon import ensemble, running
+from cognon.answers import answers, flattened, key_for
 from cognon.capacity import MAX_NEURONS, MAX_TEST_WORDS, MAX_WORDS, capacity
 from cognon.measures import Capacity, summarise
 from cognon.parameters import MAX_COMPARTMENTS, MAX_SLOTS, MAX_SYNAPSES, Learning, Parameters
@@ -55,6 +56,8 @@ class CognonExperiment(Experiment):
         return running.scheduled(*self._ensemble, frozen=self.frozen, seed=self.seed).circuit.net
 
     def run(self) -> Outcome:
+        if self.backend == HARDWARE:
+            return self.run_as_planned()
         if self.backend == REFERENCE:
             found = capacity(
                 self.parameters,
@@ -67,10 +70,30 @@ class CognonExperiment(Experiment):
                 threads=self.threads if "threads" in self.model_fields_set else None,
             )
             return self._outcome(found)
-        done = self._run_in_spikes()
+        return self._measured(self._run_in_spikes())
+
+    def plan(self) -> Plan:
+        lesson = running.scheduled(*self._ensemble, frozen=self.frozen, seed=self.seed)
+
+        def decode(result: Result) -> Outcome:
+            return self._measured(running.decode(lesson, result), synapses_known=self.frozen)
+
+        def compare(result: Result) -> Verdict:
+            return running.compare(*self._ensemble, running.decode(lesson, result), synapses=False)
+
+        key = key_for(lesson, self.words, self._sparsity)
+        return Plan(lesson.circuit.net, float(lesson.duration), decode, compare, answers, key)
+
+    @property
+    def _sparsity(self) -> float:
+        return self.sparsity or self.synapses / (self.active or 1)
+
+    def _measured(self, done: running.CognonRun, synapses_known: bool = True) -> Outcome:
         known, new = done.recalled[: self.words], done.recalled[self.words :]
-        sparsity = self.sparsity or self.synapses / (self.active or 1)
-        outcome = self._outcome(summarise(done.learned, done.taught, known, new, sparsity=sparsity))
+        found = summarise(done.learned, done.taught, known, new, sparsity=self._sparsity)
+        outcome = self._outcome(found, synapses_known)
+        if not synapses_known:
+            outcome.warnings.append("spikes do not show the synapses: strong_synapses is left out")
         outcome.result = done.result
         shown = min(3 * self.words, _RASTER_WORDS) * done.circuit.period
         outcome.raster = {"groups": done.rows, "stop": min(done.result.stop, shown)}
@@ -82,6 +105,8 @@ class CognonExperiment(Experiment):
         return outcome
 
     def verify(self) -> Verdict:
+        if self.backend == HARDWARE:
+            return self.verify_as_planned()
         return running.compare(*self._ensemble, self._run_in_spikes())
 
     @cached_property
@@ -113,11 +138,9 @@ class CognonExperiment(Experiment):
             seed=self.seed,
         )
 
-    def _outcome(self, found: Capacity) -> Outcome:
-        answers = found.as_dict()
-        # On a simulator, `neurons` counts the network's cells.
-        answers["ensemble"] = answers.pop("neurons")
+    def _outcome(self, found: Capacity, synapses_known: bool = True) -> Outcome:
+        flat = flattened(found, synapses_known=synapses_known)
         tested = f"{found.test_words:,} test words each" if found.test_words else "pF exact"
         names = "pL", "pF", "L", "L_published", "bits_per_synapse", "strong_synapses", "Deff"
-        lines = [f"{name:<17}{getattr(found, name)}" for name in names]
-        return Outcome(answers, [*lines, f"{found.neurons:,} neurons, {tested}"])
+        lines = [f"{name:<17}{getattr(found, name)}" for name in names if name in flat]
+        return Outcome(flat, [*lines, f"{found.neurons:,} neurons, {tested}"])

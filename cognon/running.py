@@ -86,17 +86,25 @@ def run(
 ) -> CognonRun:
     """See ``Cognons.run``."""
     lesson = scheduled(cognons, teach, recall, frozen=frozen, seed=seed)
+    simulation = lesson.circuit.net.start(backend, faults=faults, threads=threads)
+    done = decode(lesson, simulation.advance(lesson.duration))
+    if not frozen:
+        done.learned.strong = lesson.circuit.strong(simulation)
+    return done
+
+
+def decode(lesson: Lesson, result: Result) -> CognonRun:
+    """The answers in the spikes. These do not hold the synapses, so `learned` is as wired."""
     circuit, learned, taught = lesson.circuit, lesson.neurons, lesson.taught_beforehand
-    simulation = circuit.net.start(backend, faults=faults, threads=threads)
-    result = simulation.advance(lesson.duration)
     if taught is None:
         taught = circuit.answers(result, lesson.teach_times)
-        learned.strong = circuit.strong(simulation)
     return CognonRun(taught, circuit.answers(result, lesson.recall_times), learned, result, circuit)
 
 
-def compare(cognons: Cognons, teach: ArrayLike, recall: ArrayLike, done: CognonRun) -> Verdict:
-    """Each answer and each synapse of a run, against the reference's."""
+def compare(
+    cognons: Cognons, teach: ArrayLike, recall: ArrayLike, done: CognonRun, *, synapses: bool = True
+) -> Verdict:
+    """Each answer of a run, and its `synapses` if they were read, against the reference's."""
     reference = deepcopy(cognons)
     taught = reference.teach(_rows(cognons, teach))
     tables: list[tuple[str, np.ndarray, np.ndarray]] = [
@@ -104,7 +112,8 @@ def compare(cognons: Cognons, teach: ArrayLike, recall: ArrayLike, done: CognonR
     ]
     if not done.circuit.frozen:
         tables.insert(0, ("taught word", done.taught, taught))
-        tables.append(("synapse", done.learned.strong.T, reference.strong.T))
+        if synapses:
+            tables.append(("synapse", done.learned.strong.T, reference.strong.T))
     differences = [
         f"{what} {row}, neuron {neuron}: {_said(got[row, neuron])} in spikes, "
         f"{_said(expected[row, neuron])} in the reference"

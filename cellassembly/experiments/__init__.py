@@ -2,5 +2,6 @@
 
 from cellassembly.experiments.base import Experiment, FilePath, Keys, Outcome
 from cellassembly.experiments.loading import load_experiment
+from cellassembly.experiments.plan import Plan
 
-__all__ = ["Experiment", "FilePath", "Keys", "Outcome", "load_experiment"]
+__all__ = ["Experiment", "FilePath", "Keys", "Outcome", "Plan", "load_experiment"]

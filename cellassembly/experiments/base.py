@@ -17,13 +17,15 @@ from pydantic import (
 
 from cellassembly import backends
 from cellassembly.errors import InputError, unknown
+from cellassembly.experiments.plan import Plan
 from cellassembly.faults import Faults
 from cellassembly.network import Network
 from cellassembly.result import Result
 from cellassembly.verdict import Verdict
 
 REFERENCE = "reference"
-BACKENDS = (*backends.SIMULATORS, "spinnaker", REFERENCE)
+HARDWARE = "spinnaker"
+BACKENDS = (*backends.SIMULATORS, HARDWARE, REFERENCE)
 _MOST_DIFFERENCES_LISTED = 20
 
 
@@ -123,6 +125,31 @@ class Experiment(Keys):
     @abstractmethod
     def verify(self) -> Verdict:
         """Compare the spikes on the chosen simulator with the reference."""
+
+    def plan(self) -> Plan:
+        """The experiment as one run with no Python in the loop, for hardware and for export."""
+        raise InputError(
+            f"kind {self.kind!r} cannot be exported or run on hardware: "
+            f"{type(self).__name__} has no `plan` method"
+        )
+
+    def verification_plan(self) -> Plan:
+        """The plan that ``verify`` follows, where that tries more than ``run`` does."""
+        return self.plan()
+
+    def run_as_planned(self) -> Outcome:
+        """What `run` gives from one run of the plan, as on hardware."""
+        plan = self.plan()
+        return plan.decode(self._follow(plan))
+
+    def verify_as_planned(self) -> Verdict:
+        """What `verify` gives from one run of its plan, as on hardware."""
+        plan = self.verification_plan()
+        return plan.compare(self._follow(plan))
+
+    def _follow(self, plan: Plan) -> Result:
+        faults = self.hardware_faults
+        return plan.network.run(plan.duration, self.backend, faults=faults, threads=self.threads)
 
     def draw_model(self, path: Path) -> None:
         """Write a diagram of the model itself, for ``draw --model``. Few kinds have one."""

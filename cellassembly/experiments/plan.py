@@ -17,8 +17,9 @@ class Plan:
     """Run `network`, whose stimuli are all scheduled, for `duration` ms; then read its spikes.
 
     `decode` and `compare` give what ``run`` and ``verify`` do, from spikes alone. An exported
-    script prints ``answers(neuron, time_ms, key)``: it holds the source of that function's module,
-    which may import only NumPy and the standard library, and `key` as JSON.
+    script prints ``answers(neuron, time_ms, key)``, for spikes in order of time. It holds `key`,
+    which is what JSON can hold, and the source of that function and of all that it uses, short of
+    NumPy and the standard library. Spikes that cannot be read make it raise ValueError.
     """
 
     network: Network

@@ -6,10 +6,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from cellassembly import InputError, Network, Verdict, checks
-from cellassembly.experiments import Experiment, Keys, Outcome
+from cellassembly import InputError, Network, Result, Verdict, checks
+from cellassembly.experiments import Experiment, Keys, Outcome, Plan
+from cellassembly.experiments.base import HARDWARE, REFERENCE
 from cellassembly.progress import progress
 from cellassembly.seeds import generator
+from cognon.networks import running
+from cognon.networks.answers import answers, key_for
 from cognon.networks.digits import PIXELS, digit_words
 from cognon.networks.episodes import as_episodes
 from cognon.networks.layers import MAX_CYCLES, MAX_LAYERS, Layer
@@ -17,6 +20,11 @@ from cognon.networks.network import CognonNetwork
 from cognon.networks.tasks import Task, damaged, figures, reordered
 from cognon.parameters import Learning
 from cognon.words import MAX_ENTRIES, random_words
+
+_ONE_RUN = (
+    "these are the spikes of one network and one seed: the controls, the standard errors and the "
+    "share of strong synapses are left out"
+)
 
 
 class LayerKeys(Keys):
@@ -53,13 +61,27 @@ class NetworkExperiment(Experiment):
     control_rises: list[int] = Field(default_factory=list)
 
     def network(self) -> Network:
+        return self.plan().network
+
+    def plan(self) -> Plan:
         model, task = self._model(self._layers(), self.seed), self._task(self.seed)
-        circuit = model.wire(Network(seed=self.seed))
-        circuit.teach(task.taught)
-        circuit.recall(task.tested)
-        return circuit.net
+        timetable = running.scheduled(model, task.taught, task.tested)
+        key = key_for(timetable, task, self.quorum)
+
+        def decode(result: Result) -> Outcome:
+            found = answers(result.neuron, result.time_ms, key)
+            row = _averaged([found])
+            return Outcome(row, _table({"network": row}, list(found)), result, [_ONE_RUN])
+
+        def compare(result: Result) -> Verdict:
+            wanted = model.run(task.taught, task.tested, REFERENCE)
+            return running.compare(timetable.decode(result), wanted)
+
+        return Plan(timetable.circuit.net, timetable.circuit.now, decode, compare, answers, key)
 
     def verify(self) -> Verdict:
+        if self.backend == HARDWARE:
+            return self.verify_as_planned()
         model, task = self._model(self._layers(), self.seed), self._task(self.seed)
         return model.verify(
             task.taught,
@@ -70,6 +92,8 @@ class NetworkExperiment(Experiment):
         )
 
     def run(self) -> Outcome:
+        if self.backend == HARDWARE:
+            return self.run_as_planned()
         variants, result = self._variants(), None
         found: dict[str, list[dict[str, float]]] = {name: [] for name in variants}
         with progress("networks", self.seeds * len(variants), "network") as bar:

@@ -1,6 +1,7 @@
 """``kind = "state-machine"``."""
 
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any
 from unicodedata import normalize
@@ -8,11 +9,13 @@ from unicodedata import normalize
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from cellassembly import InputError, Network
-from cellassembly.experiments import Experiment, FilePath, Keys, Outcome
+from cellassembly.experiments import Experiment, FilePath, Keys, Outcome, Plan
+from cellassembly.experiments.base import HARDWARE
 from cellassembly.files.text import read_lines
 from cellassembly.network import DEFAULT_SIZE
 from cellassembly.verdict import Verdict
 from patterns.machines import running
+from patterns.machines.answers import answers, key_for
 from patterns.machines.formats import SUFFIXES, read_machine
 from patterns.machines.machine import Machine, Transition
 
@@ -113,17 +116,41 @@ class MachineExperiment(Experiment):
         draw_or_write(self.model, path)
 
     def run(self) -> Outcome:
+        if self.backend == HARDWARE:
+            return self.run_as_planned()
         done = self.model.run(self.symbols, self.backend, times=self.times, **self._options)
-        answers: dict[str, Any] = {"states": done.states, "outputs": done.outputs}
-        answers["undecoded"] = [
-            {"index": index, "cause": cause} for index, cause in done.problems.items()
-        ]
-        return Outcome(answers, self._table(done), done.result, self._warnings(done))
+        return self._outcome(self.symbols, done)
 
     def verify(self) -> Verdict:
+        if self.backend == HARDWARE:
+            return self.verify_as_planned()
         return self.model.verify(
             self.backend, inputs=self.symbols, times=self.times, **self._options
         )
+
+    def plan(self) -> Plan:
+        return self._plan(self.symbols, self.times)
+
+    def verification_plan(self) -> Plan:
+        return self._plan(
+            *running.with_every_transition(self.model, self.symbols, self.times, self._options)
+        )
+
+    def _plan(self, inputs: Sequence[str | None], times: Sequence[float] | None) -> Plan:
+        circuit, times, duration = running.prepare(self.model, inputs, times, **self._options)
+        return Plan(
+            circuit.net,
+            duration,
+            lambda result: self._outcome(inputs, running.decode(circuit, times, result)),
+            partial(running.compare, inputs, circuit, times),
+            answers,
+            key_for(circuit, times, duration),
+        )
+
+    def _outcome(self, inputs: Sequence[str | None], done: running.MachineRun) -> Outcome:
+        undecoded = [{"index": index, "cause": cause} for index, cause in done.problems.items()]
+        found = {"states": done.states, "outputs": done.outputs, "undecoded": undecoded}
+        return Outcome(found, self._table(inputs, done), done.result, self._warnings(done))
 
     @property
     def _options(self) -> running.Options:
@@ -135,15 +162,16 @@ class MachineExperiment(Experiment):
             threads=self.threads,
         )
 
-    def _table(self, done: running.MachineRun) -> list[str]:
+    def _table(self, inputs: Sequence[str | None], done: running.MachineRun) -> list[str]:
         rows = [("input", "state", "output")]
-        for symbol, state, output in zip(self.symbols, done.states, done.outputs, strict=True):
-            rows.append((symbol, "(undecoded)" if state is None else state, output or ""))
+        for symbol, state, output in zip(inputs, done.states, done.outputs, strict=True):
+            cause = "(reset)" if symbol is None else symbol
+            rows.append((cause, "(undecoded)" if state is None else state, output or ""))
         first, second = (max(len(row[column]) for row in rows) for column in (0, 1))
         return [f"{a:{first}}  {b:{second}}  {c}".rstrip() for a, b, c in rows]
 
     def _warnings(self, done: running.MachineRun) -> list[str]:
-        if self.inputs is None and self.inputs_file is None:
+        if self.inputs is None and self.inputs_file is None and not done.states:
             return ["no inputs were given; use --inputs or --inputs-file"]
         listed = [f"after input {index + 1}, {cause}" for index, cause in done.problems.items()]
         more = len(listed) - _MOST_WARNINGS

@@ -9,7 +9,7 @@ from cellassembly import Faults, InputError, Network, Result, checks
 from cellassembly.errors import unknown
 from cellassembly.network import DEFAULT_SIZE
 from cellassembly.verdict import Verdict
-from patterns.machines.circuit import MachineCircuit, Reading
+from patterns.machines.circuit import MachineCircuit
 from patterns.machines.machine import Machine, Step
 from patterns.machines.walk import RESET, covering_walk
 
@@ -83,7 +83,12 @@ def run(
     if backend == "reference":
         steps = machine.trace(inputs)
         return MachineRun([step.state for step in steps], [step.output for step in steps])
-    readings, result = _simulate(machine, inputs, backend, times, options)
+    return decode(*_simulate(machine, inputs, backend, times, options))
+
+
+def decode(circuit: MachineCircuit, times: Sequence[float], result: Result) -> MachineRun:
+    """What the spikes say of the inputs given at `times`."""
+    readings = circuit.read(result, times)
     return MachineRun(
         [reading.state for reading in readings],
         [reading.output for reading in readings],
@@ -100,12 +105,26 @@ def verify(
     **options: Unpack[Options],
 ) -> Verdict:
     """See ``Machine.verify``."""
+    walk, times = with_every_transition(machine, inputs, times, options)
+    return compare(walk, *_simulate(machine, walk, backend, times, options))
+
+
+def with_every_transition(
+    machine: Machine, inputs: Sequence[str], times: Sequence[float] | None, options: Options
+) -> tuple[list[str | None], Sequence[float] | None]:
+    """The inputs, then a reset and a walk over every transition; and the times of all these."""
     walk = [RESET, *covering_walk(machine)]
     if times is not None:
         last, interval = max(times, default=0.0), options.get("interval", DEFAULT_INTERVAL)
         times = [*times, *(last + interval * (number + 1) for number in range(len(walk)))]
-    walk = [*inputs, *walk]
-    readings, result = _simulate(machine, walk, backend, times, options)
+    return [*inputs, *walk], times
+
+
+def compare(
+    walk: Sequence[str | None], circuit: MachineCircuit, times: Sequence[float], result: Result
+) -> Verdict:
+    """What the spikes say of each input, against the machine's own step."""
+    machine, readings = circuit.machine, circuit.read(result, times)
     differences, state = [], machine.start
     for number, (symbol, found) in enumerate(zip(walk, readings, strict=True), start=1):
         expected = Step(machine.start, None) if symbol is None else machine.step(state, symbol)
@@ -125,9 +144,9 @@ def _simulate(
     backend: str | None,
     times: Sequence[float] | None,
     options: Options,
-) -> tuple[list[Reading], Result]:
+) -> tuple[MachineCircuit, list[float], Result]:
     circuit, times, duration = prepare(machine, inputs, times, **options)
     result = circuit.net.run(
         duration, backend, faults=options.get("faults"), threads=options.get("threads", 1)
     )
-    return circuit.read(result, times), result
+    return circuit, times, result

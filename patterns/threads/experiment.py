@@ -1,16 +1,18 @@
 """``kind = "threads"``."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
 
-from cellassembly import InputError, Network
-from cellassembly.experiments import Experiment, FilePath, Outcome
+from cellassembly import InputError, Network, Result
+from cellassembly.experiments import Experiment, FilePath, Outcome, Plan
+from cellassembly.experiments.base import HARDWARE
 from cellassembly.network import DEFAULT_SIZE
 from cellassembly.verdict import Verdict
 from patterns.threads import running
+from patterns.threads.answers import answers, key_for
 from patterns.threads.live import Options
 from patterns.threads.program import Program, read_program
 from patterns.threads.trials import MAX_ROUNDS, Interrupt
@@ -49,7 +51,29 @@ class ThreadsExperiment(Experiment):
         self.model.draw(self.interrupts, path)
 
     def run(self) -> Outcome:
-        done = self.model.run(self.interrupts, self.backend, **self._options)
+        if self.backend == HARDWARE:
+            return self.run_as_planned()
+        return self._outcome(self.model.run(self.interrupts, self.backend, **self._options))
+
+    def plan(self) -> Plan:
+        program, interrupts = self.model, self.interrupts
+        circuit, times, interval = running.scheduled(program, interrupts, self._options)
+        # A live run sends each interrupt this far ahead, and its trial's spikes begin there.
+        notice = 2 * circuit.net.delay + circuit.net.timestep
+        edges = [time - notice for time in (*times, times[-1] + interval)]
+        trials = partial(running.decode, circuit, interrupts, edges)
+
+        def decode(result: Result) -> Outcome:
+            return self._outcome(running.ProgramRun(program, [*trials(result)], result, circuit))
+
+        def compare(result: Result) -> Verdict:
+            replay = running.Replay(program, self.max_rounds)
+            return Verdict(len(times), replay.differences(trials(result), len(times)), result)
+
+        key = key_for(circuit, interrupts, edges)
+        return Plan(circuit.net, edges[-1], decode, compare, answers, key)
+
+    def _outcome(self, done: running.ProgramRun) -> Outcome:
         trials = [
             {"effectors": trial.effectors, "choices": trial.choices, "weights": trial.weights}
             for trial in done.trials
@@ -66,6 +90,8 @@ class ThreadsExperiment(Experiment):
         return outcome
 
     def verify(self) -> Verdict:
+        if self.backend == HARDWARE:
+            return self.verify_as_planned()
         return self.model.verify(self.interrupts, self.backend, **self._options)
 
     @property

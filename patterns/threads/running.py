@@ -2,21 +2,26 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
 
 from cellassembly import InputError, Result
 from cellassembly.errors import DecodeError
 from cellassembly.progress import progress
 from cellassembly.verdict import Verdict
+from patterns.threads.answers import overran
 from patterns.threads.circuit import ProgramCircuit
+from patterns.threads.decoding import Decoder
 from patterns.threads.live import FIRST_TRIAL, LiveProgram, Options, compiled
 from patterns.threads.log import log
 from patterns.threads.program import Program
 from patterns.threads.reference import VirtualMachine
 from patterns.threads.terms import Term
-from patterns.threads.trials import MAX_ROUNDS, Interrupt, Trial
+from patterns.threads.trials import MAX_ROUNDS, Interrupt, Trial, WeightKey
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,6 +88,19 @@ def scheduled(
     return circuit, times, interval
 
 
+def decode(
+    circuit: ProgramCircuit, interrupts: Sequence[Interrupt], edges: list[float], result: Result
+) -> Iterator[Trial]:
+    """The trials of one uninterrupted run, each from its own spikes between two `edges`."""
+    decoder, groups = Decoder(circuit), list(result.groups.values())
+    for number, (start, stop) in enumerate(pairwise(edges)):
+        within = slice(*np.searchsorted(result.time_ms, [start, stop]))
+        part = Result(groups, result.neuron[within], result.time_ms[within], start, stop)
+        if decoder.ending(part) is None:
+            raise DecodeError(overran(number + 1, stop - start))
+        yield decoder.trial(interrupts[number], part)
+
+
 def run(
     program: Program,
     trials: Iterable[str | Interrupt],
@@ -110,19 +128,9 @@ def verify(
     interrupts = program.interrupts(trials)
     live = _start(program, interrupts, backend, options)
     replay = Replay(program, options.get("max_rounds", MAX_ROUNDS))
-    parts, differences = [live.result], []
-    try:
-        for trial in _play(live, interrupts, parts):
-            found = replay.compare(trial)
-            for key, value in live.weights_in_synapses().items():
-                if value != replay.machine.weight(key):
-                    found.append(f"the synapses of {key} hold {value}")
-            if found:
-                differences.append(f"trial {replay.count}: {'; '.join(found)}")
-    except DecodeError as error:
-        differences.append(f"trial {replay.count + 1}: {error}")
-        rest = range(replay.count + 2, len(interrupts) + 1)
-        differences += [f"trial {number}: was not reached" for number in rest]
+    parts = [live.result]
+    trials = _play(live, interrupts, parts)
+    differences = replay.differences(trials, len(interrupts), live.weights_in_synapses)
     return Verdict(len(interrupts), differences, Result.join(parts))
 
 
@@ -133,6 +141,28 @@ class Replay:
         self.machine = VirtualMachine(program, choose=self._choose, max_rounds=max_rounds)
         self.count = 0
         self._draws: dict[tuple[Term, Term], deque[Term]] = {}
+
+    def differences(
+        self,
+        trials: Iterator[Trial],
+        total: int,
+        in_synapses: Callable[[], dict[WeightKey, int]] = dict,
+    ) -> list[str]:
+        """A line for each of `total` trials that differs, or cannot be read."""
+        differences = []
+        try:
+            for trial in trials:
+                found = self.compare(trial)
+                for key, value in in_synapses().items():
+                    if value != self.machine.weight(key):
+                        found.append(f"the synapses of {key} hold {value}")
+                if found:
+                    differences.append(f"trial {self.count}: {'; '.join(found)}")
+        except DecodeError as error:
+            differences.append(f"trial {self.count + 1}: {error}")
+            rest = range(self.count + 2, total + 1)
+            differences += [f"trial {number}: was not reached" for number in rest]
+        return differences
 
     def compare(self, found: Trial) -> list[str]:
         """How the next trial in spikes differs from the reference's."""
