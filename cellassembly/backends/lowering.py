@@ -95,10 +95,9 @@ class Lowered:
             return self._sources
         cells = {name: values[neurons] for name, values in arrays.cells.items()}
         held = float(cells["refractory"][0])
-        parameters = {pynn: _one_if_equal(cells[ours]) for ours, pynn in _PYNN_NAMES.items()}
-        parameters["tau_refrac"] = self.backend.refractory(held)
         early = (self.lead + self.backend.extra_first_step) * self.timestep
-        v = _one_if_equal(_starting_potential(cells, early))
+        parameters, v = pynn_cells(cells, early)
+        parameters["tau_refrac"] = self.backend.refractory(held)
         return self.backend.cells(len(neurons), parameters, v, f"cells held for {held:g} ms")
 
     def _project(self, arrays: Arrays) -> None:
@@ -128,6 +127,14 @@ class Lowered:
                     receptor_type=_RECEPTORS[sign],
                 )
             )
+
+
+def pynn_cells(
+    cells: dict[str, Floats], early: float
+) -> tuple[dict[str, float | Floats], float | Floats]:
+    """PyNN's parameters but for ``tau_refrac``, and the potential `early` ms before time 0."""
+    parameters = {pynn: _one_if_equal(cells[ours]) for ours, pynn in _PYNN_NAMES.items()}
+    return parameters, _one_if_equal(_starting_potential(cells, early))
 
 
 def _one_if_equal(values: Floats) -> float | Floats:

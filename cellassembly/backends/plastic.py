@@ -51,7 +51,7 @@ class Plastic:
         self._projection_of = np.empty(len(plastic), np.int64)
         rule, weight, delay = arrays.rule[plastic], arrays.weight[plastic], arrays.delay[plastic]
         steps = np.rint(delay / arrays.timestep).astype(np.int64) * backend.dendritic_delays
-        for chosen in _alike(rule, population_of[pre], population_of[post], steps):
+        for chosen in alike(rule, population_of[pre], population_of[post], steps):
             one, its_rule = chosen[0], arrays.rules[rule[chosen[0]]]
             made = Synapses(
                 index_of[pre[chosen]], index_of[post[chosen]], weight[chosen], delay[chosen]
@@ -70,7 +70,7 @@ class Plastic:
         if backend.dendritic_delays:
             # Each projection has just given its own time constant to its whole population.
             cells, taus = _depression_taus(arrays, backend)
-            for chosen in _alike(population_of[cells], taus):
+            for chosen in alike(population_of[cells], taus):
                 population = populations[population_of[cells[chosen[0]]]]
                 backend.set_tau_depression(population, index_of[cells[chosen]], taus[chosen[0]])
 
@@ -112,7 +112,7 @@ class Plastic:
         return [slice(start, stop) for start, stop in bounds.tolist()]
 
 
-def _alike(*columns: np.ndarray) -> Iterator[Indices]:
+def alike(*columns: np.ndarray) -> Iterator[Indices]:
     """The numbers of the rows, gathered by their values in all columns."""
     if len(columns[0]):
         order = np.lexsort(columns)
