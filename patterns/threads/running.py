@@ -129,8 +129,8 @@ def verify(
     live = _start(program, interrupts, backend, options)
     replay = Replay(program, options.get("max_rounds", MAX_ROUNDS))
     parts = [live.result]
-    trials = _play(live, interrupts, parts)
-    differences = replay.differences(trials, len(interrupts), live.weights_in_synapses)
+    played = _play(live, interrupts, parts)
+    differences = replay.differences(played, len(interrupts), live.weights_in_synapses)
     return Verdict(len(interrupts), differences, Result.join(parts))
 
 

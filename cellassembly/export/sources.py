@@ -1,0 +1,133 @@
+"""The source of some functions and of all that they use, for a script without our packages."""
+
+import ast
+import inspect
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from importlib.util import resolve_name
+from types import ModuleType
+from typing import Any
+
+from cellassembly.errors import InputError
+
+_AT_HAND = {*sys.stdlib_module_names, "numpy"}
+
+
+class Sources:
+    """Gathers top-level `definitions`, and the `imports` of NumPy and the standard library.
+
+    Annotations are not followed, so a script has to leave them unevaluated.
+    """
+
+    def __init__(self) -> None:
+        self.imports: set[str] = set()
+        self._origins: dict[str, object] = {}
+        self._written: list[str] = []
+        self._members: dict[str, set[str]] = {}
+
+    def add(self, *functions: Callable[..., Any]) -> list[str]:
+        """The definitions that these functions need and that earlier calls have not given."""
+        self._written, self._members = [], {}
+        for function in functions:
+            name = getattr(function, "__qualname__", "")
+            if not name.isidentifier():
+                raise InputError(f"a script can hold only a top-level function, not {function!r}")
+            self._take(sys.modules[function.__module__], name)
+        for module, members in self._members.items():
+            self.imports.add("from types import SimpleNamespace")
+            listed = ", ".join(f"{name}={name}" for name in sorted(members))
+            self._written.append(f"{module} = SimpleNamespace({listed})")
+        return self._written
+
+    def _take(self, module: ModuleType, name: str) -> None:
+        statement, text = _top_level(module).get(name, (None, ""))
+        if statement is None:
+            if name in vars(module):
+                raise InputError(f"a script cannot hold {name!r} of {module.__name__}")
+            return  # a local or a built-in
+        if isinstance(statement, ast.Import | ast.ImportFrom):
+            self._follow_import(module, name, statement)
+        elif self._is_new(name, vars(module)[name]):
+            for used, attribute in _names_in(statement):
+                value = vars(module).get(used)
+                if attribute and isinstance(value, ModuleType) and not _at_hand(value.__name__):
+                    self._take(value, attribute)
+                    self._members.setdefault(used, set()).add(attribute)
+                else:
+                    self._take(module, used)
+            self._written.append(text)
+
+    def _follow_import(
+        self, module: ModuleType, name: str, statement: ast.Import | ast.ImportFrom
+    ) -> None:
+        (alias,) = (each for each in statement.names if _bound_by(each) == name)
+        origin, line = alias.name, f"import {ast.unparse(alias)}"
+        if isinstance(statement, ast.ImportFrom):
+            origin = "." * statement.level + (statement.module or "")
+            origin = resolve_name(origin, module.__package__)
+            line = f"from {origin} {line}"
+        if _at_hand(origin):
+            self.imports.add(line)
+        elif isinstance(statement, ast.Import) or alias.asname:
+            raise InputError(f"a script cannot `{line}`, as {module.__name__} does")
+        else:
+            self._take(sys.modules[origin], name)
+
+    def _is_new(self, name: str, value: object) -> bool:
+        if name not in self._origins:
+            self._origins[name] = value
+            return True
+        if self._origins[name] is not value:
+            raise InputError(f"a script would hold two things named {name!r}; rename one")
+        return False
+
+
+def _at_hand(module: str) -> bool:
+    return module.partition(".")[0] in _AT_HAND
+
+
+def _bound_by(alias: ast.alias) -> str:
+    return alias.asname or alias.name.partition(".")[0]
+
+
+@cache
+def _top_level(module: ModuleType) -> dict[str, tuple[ast.stmt, str]]:
+    """The statement that binds each of a module's names, and its text."""
+    try:
+        source = inspect.getsource(module)
+    except (OSError, TypeError):
+        raise InputError(f"a script needs the source of {module.__name__}") from None
+    found, lines = {}, source.split("\n")
+    for statement in ast.parse(source).body:
+        match statement:
+            case ast.FunctionDef() | ast.ClassDef():
+                names = [statement.name]
+            case ast.Import() | ast.ImportFrom():
+                names = list(map(_bound_by, statement.names))
+            case ast.Assign(targets=[ast.Name(id=name)]) | ast.AnnAssign(target=ast.Name(id=name)):
+                names = [name]
+            case _:
+                continue
+        first = min(each.lineno for each in (statement, *getattr(statement, "decorator_list", ())))
+        text = "\n".join(lines[first - 1 : statement.end_lineno])
+        found |= dict.fromkeys(names, (statement, text))
+    return found
+
+
+def _names_in(node: ast.AST, local: frozenset[str] = frozenset()) -> Iterator[tuple[str, str]]:
+    """Each name that running a statement may look up, with the attribute taken of it or ""."""
+    if isinstance(node, ast.FunctionDef):
+        inside = list(ast.walk(node))
+        local |= {each.arg for each in inside if isinstance(each, ast.arg)}
+        names = (each for each in inside if isinstance(each, ast.Name))
+        local |= {each.id for each in names if isinstance(each.ctx, ast.Store)}
+    match node:
+        case ast.Attribute(value=ast.Name(id=name)) | ast.Name(id=name):
+            if name not in local:
+                yield name, getattr(node, "attr", "")
+        case _:
+            for field, value in ast.iter_fields(node):
+                for child in value if isinstance(value, list) else [value]:
+                    if isinstance(child, ast.AST) and field not in ("annotation", "returns"):
+                        yield from _names_in(child, local)
