@@ -51,7 +51,7 @@ class Report:
             f"synapses       {self.hardware_synapses:,} in hardware",
             f"fan-in         {self.fan_in:,} of {chip.FAN_IN}",
             f"weight error   {self.weight_error:.1%}, at {self.weight_factor:g} to the nA",
-            f"time           1 ms takes {self.microseconds_per_ms:g} microseconds",
+            f"time           1 ms takes {self.microseconds_per_ms:.3g} microseconds",
             "fits BrainScaleS-2" if self.fits else "does not fit BrainScaleS-2:",
             *(f"  {problem}" for problem in self.problems),
         ]
@@ -127,7 +127,7 @@ def _cell_problems(arrays: Arrays, translation: Translation) -> Iterator[str]:
             yield (
                 f"time constants: {ours} of {_groups(arrays, neurons[outside])} is as "
                 f"{'long' if worst > high else 'short'} as {worst / scale:g} ms, and the chip "
-                f"allows {low / scale:g} to {high / scale:g} ms"
+                f"allows {low / scale:.3g} to {high / scale:.3g} ms"
             )
     lowest = chip.RANGES["v_reset"][0]
     if (deep := translation.parameters["v_reset"] < lowest).any():

@@ -1,6 +1,8 @@
 """A network in the units of BrainScaleS-2. The ranges are those of ``CalibHXNeuronCuba``."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,9 +60,9 @@ class Translation:
 
 def translate(arrays: Arrays) -> Translation:
     """Scale time so that the chip's latency is the shortest delay, and each gap to the chip's."""
-    scale = LATENCY / arrays.shortest_delay
+    scale = _time_scale(arrays.shortest_delay, arrays.timestep)
     neurons = np.flatnonzero(~arrays.is_source)
-    cells, default = arrays.cells, Cell()
+    cells = arrays.cells
     gap = cells["threshold"] - cells["rest"]
     reset = REST + (THRESHOLD - REST) * (cells["reset"] - cells["rest"]) / gap
     parameters = {
@@ -69,8 +71,8 @@ def translate(arrays: Arrays) -> Translation:
         "v_thresh": np.full(len(neurons), float(THRESHOLD)),
         **{name: cells[ours][neurons] * scale for name, ours in TIME_CONSTANTS.items()},
     }
-    # On a faster clock a current has less time to charge the cell, so it must be larger.
-    sensitivity = default.gap * default.capacitance / (gap * cells["capacitance"] * scale)
+    sensitivity = _sensitivity(cells, arrays.timestep, scale)
+    sensitivity /= _sensitivity(asdict(Cell()), 1.0, _time_scale(1.0, 1.0))
     used = arrays.weight != 0
     weight, size = arrays.weight[used], max(1, len(gap))
     keys = (arrays.pre[used] * size + arrays.post[used]) * 2 + (weight < 0)
@@ -78,3 +80,24 @@ def translate(arrays: Arrays) -> Translation:
     pre, post = np.divmod(pairs // 2, size)
     summed = np.bincount(pair, weight, len(pairs)) * sensitivity[post]
     return Translation(scale, neurons, parameters, pre, post, summed)
+
+
+def _time_scale(delay: float, timestep: float) -> float:
+    """The µs for 1 ms. On a simulator a spike also waits half a step for the grid, on average."""
+    return LATENCY / (delay + timestep / 2)
+
+
+def _sensitivity(cells: Mapping[str, Any], timestep: float, scale: float) -> Floats:
+    """In proportion to the hardware weight that has the strength of 1 nA on a simulator.
+
+    A simulator sees a potential only at whole steps, and the chip sees its very peak.
+    """
+    membrane, synapse = cells["tau_membrane"], cells["tau_excitation"]
+
+    def shape(time: Floats) -> Floats:
+        return np.abs(np.exp(-time / synapse) - np.exp(-time / membrane))
+
+    peak = np.log(synapse / membrane) / (1 / membrane - 1 / synapse)
+    before = peak // timestep * timestep
+    seen = np.maximum(shape(before), shape(before + timestep)) / shape(peak)
+    return seen / ((cells["threshold"] - cells["rest"]) * cells["capacitance"] * scale)
