@@ -117,16 +117,10 @@ class Simulation(_OnSimulator):
     ) -> None:
         simulator = backends.load(backend, bulk=bulk)
         super().__init__(network)
-        arrays = network.arrays(faults)
-        plastic.check(arrays, simulator)
-        longest = float(arrays.delay.max(initial=network.delay))
-        with quiet():
-            simulator.setup(
-                network.timestep, network.delay, longest, checks.whole("threads", threads)
-            )
+        arrays, threads = network.arrays(faults), checks.whole("threads", threads)
         # NEST needs a spike two delays ahead, so even time 0 has to lie that far into its run.
         self._notice = 2 * round(network.delay / network.timestep) + 1
-        self._adopt(Lowered(arrays, simulator, lead=self._notice))
+        self._adopt(simulator.start(arrays, threads, lead=self._notice))
         self._step = 0
         self._loaded_until = 0
         self._sent = self._early = Spikes.join([])
@@ -147,7 +141,7 @@ class Simulation(_OnSimulator):
     ) -> None:
         """Fire an input at `times`, by default the earliest. See ``Network.schedule``."""
         group = self._network[source]
-        if group.first >= sum(population.size for population in self.populations):
+        if group.first > self._lowered.groups[-1].first:
             raise InputError(f"{group!r} was added after this simulation was started")
         if times is None:
             times = np.full(1 if cells is None else np.size(cells), self.earliest)
@@ -165,7 +159,8 @@ class Simulation(_OnSimulator):
         steps = round(checks.number("duration", duration, at_least=timestep) / timestep)
         start, stop, began = self._step, self._step + steps, time.perf_counter()
         self._interrupted = True
-        parts = self._run_in_stretches(stop) if steps > _FIRST_STRETCH else [self._run_until(stop)]
+        at_once = steps <= _FIRST_STRETCH or self._lowered.backend.restarts_slowly
+        parts = [self._run_until(stop)] if at_once else self._run_in_stretches(stop)
         self._interrupted = False
         spikes = Spikes.join([self._early, *parts])
         self._early = spikes.between(stop, LAST_STEP)

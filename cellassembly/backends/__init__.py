@@ -35,9 +35,9 @@ def load(name: str | None = None, *, bulk: bool = True) -> Backend:
     """A simulator's backend. Without `bulk` it uses nothing but PyNN's public API."""
     name = name or default()
     if name == "spinnaker":
-        raise BackendError("the spinnaker backend is not available; use nest or brian2")
+        return import_module(f"{__name__}.spinnaker").backend(bulk)
     if name not in SIMULATORS:
-        raise InputError(unknown("backend", name, SIMULATORS))
+        raise InputError(unknown("backend", name, (*SIMULATORS, "spinnaker")))
     try:
         module = import_module(f"{__name__}.{name}")
     except (ImportError, AttributeError, OSError) as error:

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from types import ModuleType
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from cellassembly.arrays import Floats
+from cellassembly.arrays import Arrays, Floats
+from cellassembly.backends.quiet import quiet
 from cellassembly.connectors import Indices
+
+if TYPE_CHECKING:
+    from cellassembly.backends.lowering import Lowered
 
 Parameters = Mapping[str, float | Floats]
 
@@ -51,6 +55,18 @@ class Backend:
     """The steps that a cell has already been integrated for when time 0 is recorded."""
     dendritic_delays: ClassVar[bool] = False
     """Whether STDP delays the postsynaptic spike, and keeps that spike's trace in the cell."""
+    restarts_slowly: ClassVar[bool] = False
+    """Whether a long run is better made in one piece than in stretches that show progress."""
+
+    def start(self, arrays: Arrays, threads: int, lead: int) -> "Lowered":
+        """Start a simulation of a network, whose time 0 is at most `lead` steps into it."""
+        from cellassembly.backends import lowering, plastic
+
+        plastic.check(arrays, self)
+        longest = float(arrays.delay.max(initial=arrays.shortest_delay))
+        with quiet():
+            self.setup(arrays.timestep, arrays.shortest_delay, longest, threads)
+        return lowering.Lowered(arrays, self, lead)
 
     def setup(self, timestep: float, min_delay: float, max_delay: float, threads: int) -> None:
         """Start an empty simulation, ending any earlier one."""

@@ -7,7 +7,9 @@ from typing import Any
 import click
 
 from cellassembly import backends
+from cellassembly.backends import spinnaker_config
 from cellassembly.cli.console import json_option, show, verbose_option, working
+from cellassembly.errors import BackendError
 from cellassembly.network import Network
 
 _PACKAGES = ("cellassembly", "pyNN", "nest-simulator", "brian2", "numpy", "neo", "sPyNNaker")
@@ -23,8 +25,10 @@ def doctor(as_json: bool, verbose: bool) -> int:
         tried = {name: _try(name) for name in backends.SIMULATORS}
     lines = [f"{name:15} {version or 'not installed'}" for name, version in versions.items()]
     lines += ["", *(f"{name:15} {trial['detail']}" for name, trial in tried.items())]
-    lines.append(f"{'default':15} {backends.default()}")
-    show({"versions": versions, "backends": tried, "default": backends.default()}, lines, as_json)
+    board = _board()
+    lines += [f"{'spinnaker':15} {board['detail']}", f"{'default':15} {backends.default()}"]
+    found = {"versions": versions, "backends": tried, "spinnaker": board}
+    show({**found, "default": backends.default()}, lines, as_json)
     return 0 if any(trial["works"] for trial in tried.values()) else 2
 
 
@@ -33,6 +37,14 @@ def _version(package: str) -> str | None:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
         return None
+
+
+def _board() -> dict[str, Any]:
+    try:
+        spinnaker_config.require_board()
+    except BackendError as error:
+        return {"configured": False, "detail": str(error).partition(". Without")[0]}
+    return {"configured": True, "detail": "a board is configured; it was not contacted"}
 
 
 def _try(backend: str) -> dict[str, Any]:

@@ -1,0 +1,51 @@
+"""Mapping on sPyNNaker's virtual board, where all happens but the running of cells."""
+
+from dataclasses import dataclass, replace
+
+from cellassembly.arrays import Arrays
+from cellassembly.backends import spinnaker_config
+from cellassembly.backends.spinnaker import Spinnaker
+from cellassembly.backends.spinnaker_layout import Layout
+from cellassembly.backends.spinnaker_lowering import reported
+from cellassembly.backends.spinnaker_sandbox import call_on_virtual_board
+from cellassembly.errors import BackendError
+from cellassembly.stimuli import Spikes
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """What a layout takes of a machine. `stored` has the weights and delays that were read back."""
+
+    cores: int
+    chips: int
+    routing_entries: int
+    largest_routing_table: int
+    stored: Layout
+
+
+def map_virtually(arrays: Arrays, layout: Layout, inputs: Spikes) -> Mapped | str:
+    """The mapping, made in a process of its own, or sPyNNaker's reason for refusing it."""
+    spinnaker_config.require_installed()
+    return call_on_virtual_board(_map, replace(arrays, spans={}), layout, inputs)
+
+
+def _map(arrays: Arrays, layout: Layout, inputs: Spikes) -> Mapped | str:
+    from spynnaker.pyNN.data import SpynnakerDataView as view
+
+    backend = Spinnaker()
+    board = backend.lay_out(arrays, layout)
+    try:
+        board.load(inputs)
+        backend.run_until((int(inputs.step.max(initial=0)) + 1) * layout.timestep)
+        stored = [board.stored(number) for number in range(len(layout.projections))]
+    except BackendError as error:
+        return str(error)
+    projections = [
+        replace(projection, weight=synapses.weight, delay=synapses.delay)
+        for projection, synapses in zip(layout.projections, stored, strict=True)
+    ]
+    with reported():
+        chips = [(place.x, place.y) for place in view.iterate_placemements()]
+        tables = [table.number_of_entries for table in view.get_uncompressed().routing_tables]
+    read_back = replace(layout, projections=projections)
+    return Mapped(len(chips), len(set(chips)), sum(tables), max(tables, default=0), read_back)
