@@ -40,7 +40,7 @@ class Projection:
 
     `weight` (nA, never negative) and `delay` (ms) are the board's. `rule` is None, or holds the
     arguments of ``SpikePairRule`` and ``w_max``, for ``STDPMechanism(backprop_delay=False)``.
-    `synapses` numbers them as Arrays does, and `gain` is `weight` over the network's own.
+    They must stay in this order. `synapses` numbers them as Arrays does, and `gain` is `weight` over the network's own.
     """
 
     source: int
@@ -107,7 +107,9 @@ def adapt(arrays: Arrays, *, strict: bool = True) -> Layout:
 
     projections = []
     source, target, plastic = population_of[arrays.pre], population_of[post], arrays.rule >= 0
-    for chosen in alike(plastic.astype(np.int64), receptor, target, source):
+    for unsorted in alike(plastic.astype(np.int64), receptor, target, source):
+        # sPyNNaker miscounts the rows of a list that is in any other order.
+        chosen = unsorted[np.lexsort((post[unsorted], arrays.pre[unsorted]))]
         one = chosen[0]
         projections.append(
             Projection(

@@ -45,7 +45,8 @@ def _map(arrays: Arrays, layout: Layout, inputs: Spikes) -> Mapped | str:
         for projection, synapses in zip(layout.projections, stored, strict=True)
     ]
     with reported():
-        chips = [(place.x, place.y) for place in view.iterate_placemements()]
+        # The monitors that sPyNNaker adds to every chip belong to no population.
+        chips = [(at.x, at.y) for at in view.iterate_placemements() if at.vertex.app_vertex]
         tables = [table.number_of_entries for table in view.get_uncompressed().routing_tables]
     read_back = replace(layout, projections=projections)
     return Mapped(len(chips), len(set(chips)), sum(tables), max(tables, default=0), read_back)
