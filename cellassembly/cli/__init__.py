@@ -9,6 +9,7 @@ import click
 
 from cellassembly.cli.doctor import doctor
 from cellassembly.cli.draw import draw
+from cellassembly.cli.export import export
 from cellassembly.cli.jobs import download, status, submit
 from cellassembly.cli.map import map_
 from cellassembly.cli.running import run, verify
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, verify, draw, map_, submit, status, download, doctor],
+    commands=[run, verify, draw, map_, export, submit, status, download, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="cellassembly")

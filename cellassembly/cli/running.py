@@ -1,6 +1,7 @@
 """The commands ``run`` and ``verify``."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,9 +12,11 @@ from cellassembly.cli.options import takes_experiment
 from cellassembly.errors import InputError
 from cellassembly.files import results
 from cellassembly.files.atomic import check_writable
+from cellassembly.result import Result
+from cellassembly.verdict import Verdict
 
 if TYPE_CHECKING:
-    from cellassembly.experiments import Experiment, Outcome
+    from cellassembly.experiments import Experiment, Outcome, Plan
 
 _LONGEST_RASTER = 2100.0  # ms: past this, single steps of a circuit blur together
 
@@ -23,37 +26,69 @@ out_option = click.option(
     metavar="DIR",
     help="Write result.json, raster.png and spikes.npz here.",
 )
+_spikes_option = click.option(
+    "--spikes",
+    type=click.Path(path_type=Path),
+    metavar="PATH",
+    help="Run nothing, but read this spikes.npz or its folder, as an exported script saves it.",
+)
 
 
 @click.command()
 @takes_experiment
+@_spikes_option
 @out_option
 @json_option
 @verbose_option
 def run(
-    file: Path, experiment: "Experiment", out: Path | None, as_json: bool, verbose: bool
+    file: Path,
+    experiment: "Experiment",
+    spikes: Path | None,
+    out: Path | None,
+    as_json: bool,
+    verbose: bool,
 ) -> None:
     """Run an experiment or a state-machine file."""
-    _carry_out(experiment.run, file, experiment, out, as_json, verbose)
+    work: Callable[[], Outcome] = experiment.run
+    if spikes:
+        experiment, plan, result = _recorded(experiment, spikes)
+        work = partial(plan.decode, result)
+    _carry_out(work, file, experiment, out, as_json, verbose)
 
 
 @click.command()
 @takes_experiment
+@_spikes_option
 @out_option
 @json_option
 @verbose_option
 def verify(
-    file: Path, experiment: "Experiment", out: Path | None, as_json: bool, verbose: bool
+    file: Path,
+    experiment: "Experiment",
+    spikes: Path | None,
+    out: Path | None,
+    as_json: bool,
+    verbose: bool,
 ) -> int:
     """Compare the spikes with the reference. Exits 1 if they differ."""
     from cellassembly.experiments import Outcome
 
-    if experiment.backend == "reference":
+    work: Callable[[], Verdict] = experiment.verify
+    if spikes:
+        experiment, plan, result = _recorded(experiment, spikes)
+        work = partial(plan.compare, result)
+    elif experiment.backend == "reference":
         raise InputError("verify compares a simulator with the reference; choose nest or brian2")
-    outcome = _carry_out(
-        lambda: Outcome.of(experiment.verify()), file, experiment, out, as_json, verbose
-    )
+    outcome = _carry_out(lambda: Outcome.of(work()), file, experiment, out, as_json, verbose)
     return 1 if outcome.answers["mismatches"] else 0
+
+
+def _recorded(experiment: "Experiment", spikes: Path) -> tuple["Experiment", "Plan", Result]:
+    """Spikes from a file and their plan, with the experiment named for where they ran."""
+    from cellassembly.experiments import load_recording
+
+    plan, result = load_recording(experiment, spikes)
+    return experiment.on(result.summary()["backend"]), plan, result
 
 
 def _carry_out(

@@ -3,5 +3,6 @@
 from cellassembly.experiments.base import Experiment, FilePath, Keys, Outcome
 from cellassembly.experiments.loading import load_experiment
 from cellassembly.experiments.plan import Plan
+from cellassembly.experiments.recordings import load_recording
 
-__all__ = ["Experiment", "FilePath", "Keys", "Outcome", "Plan", "load_experiment"]
+__all__ = ["Experiment", "FilePath", "Keys", "Outcome", "Plan", "load_experiment", "load_recording"]

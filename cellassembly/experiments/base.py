@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     BaseModel,
@@ -113,6 +113,12 @@ class Experiment(Keys):
     def hardware_faults(self) -> Faults:
         """The ``[faults]`` table, as a network takes it."""
         return Faults(**self.faults.model_dump())
+
+    def on(self, backend: str) -> Self:
+        """The same experiment for another backend, or for a target of ``export``."""
+        # A plain copy would keep what has been worked out for this backend.
+        keys = {name: getattr(self, name) for name in type(self).model_fields}
+        return self.model_construct(self.model_fields_set, **keys | {"backend": backend})
 
     @abstractmethod
     def network(self) -> Network:

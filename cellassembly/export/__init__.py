@@ -1,1 +1,5 @@
 """Experiments as self-contained PyNN scripts."""
+
+from cellassembly.export.scripts import TARGETS, script
+
+__all__ = ["TARGETS", "script"]

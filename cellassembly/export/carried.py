@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from cellassembly.files.results import FORMAT_VERSION, SPIKES
+from cellassembly.files.results import FORMAT_VERSION
 
 
 def unpacked(entry: Any) -> np.ndarray:
@@ -51,10 +51,10 @@ def save_spikes(neuron: Any, time_ms: Any, duration: float, groups: list[Any]) -
     arrays.update(start_ms=0.0, stop_ms=float(duration))
     for column, name in enumerate(("label", "kind", "first", "size", "window", "internal")):
         arrays["group_" + name] = np.array([group[column] for group in groups])
-    draft = Path(f"{SPIKES}.{os.getpid()}.part")
+    draft = Path(f"spikes.npz.{os.getpid()}.part")
     with draft.open("wb") as file:
         np.savez_compressed(file, **arrays)
-    draft.replace(SPIKES)
+    draft.replace("spikes.npz")
 
 
 def finish(
@@ -72,4 +72,4 @@ def finish(
     try:
         print(json.dumps({**experiment, **decode(neuron, time_ms, key)}))
     except ValueError as error:
-        sys.exit(f"The spikes are in {SPIKES}, but {error}.")
+        sys.exit(f"The spikes are in spikes.npz, but {error}.")

@@ -105,8 +105,8 @@ def _top_level(module: ModuleType) -> dict[str, tuple[ast.stmt, str]]:
                 names = [statement.name]
             case ast.Import() | ast.ImportFrom():
                 names = list(map(_bound_by, statement.names))
-            case ast.Assign(targets=[ast.Name(id=name)]) | ast.AnnAssign(target=ast.Name(id=name)):
-                names = [name]
+            case ast.Assign(targets=[target]) | ast.AnnAssign(target=target):
+                names = [each.id for each in ast.walk(target) if isinstance(each, ast.Name)]
             case _:
                 continue
         first = min(each.lineno for each in (statement, *getattr(statement, "decorator_list", ())))

@@ -1,0 +1,67 @@
+"""Populations and projections as plain tables, whose long columns are named and kept apart."""
+
+from typing import Any
+
+import numpy as np
+
+from cellassembly.arrays import Floats
+from cellassembly.backends.base import Synapses
+from cellassembly.connectors import Indices
+from cellassembly.stimuli import Spikes
+
+
+class Tables:
+    """A value in `populations` or `projections` is a number, or the name of one of `arrays`."""
+
+    def __init__(self, stimuli: Spikes) -> None:
+        self.populations: list[dict[str, Any]] = []
+        self.projections: list[dict[str, Any]] = []
+        self.arrays: dict[str, np.ndarray] = {
+            "stimulus neuron": stimuli.neuron,
+            "stimulus step": stimuli.step,
+        }
+
+    def add_population(
+        self,
+        label: str,
+        neurons: Indices,
+        parameters: dict[str, Any] | None,
+        v: float | Floats,
+        **more: Any,
+    ) -> None:
+        """Cells that start at potential `v`; without `parameters`, spike sources."""
+        row = {"label": label, "neurons": self._kept(f"{label}: neurons", neurons)}
+        if parameters is not None:
+            kept = {name: self._kept(f"{label}: {name}", each) for name, each in parameters.items()}
+            row |= {"IF_curr_exp": kept, "v": self._kept(f"{label}: v", v)}
+        self.populations.append(row | more)
+
+    def add_projection(
+        self, source: int, target: int, receptor: str, synapses: Synapses, stdp: Any
+    ) -> None:
+        """Synapses between two populations, by their numbers."""
+        name = f"projection {len(self.projections)}"
+        row = {"name": name, "from": source, "to": target, "receptor": receptor}
+        self.projections.append(row | {"synapses": len(synapses.pre), "stdp": stdp})
+        self.arrays |= {f"{name}: {column}": each for column, each in synapses._asdict().items()}
+
+    def settings(self) -> dict[str, tuple[str, Any]]:
+        """The two tables, as a script's constants."""
+        return {
+            "POPULATIONS": (
+                "Those without a cell type are spike sources. Text in place of a number names an "
+                "entry of ARRAYS, with a value for each cell; `neurons` numbers them as in GROUPS.",
+                self.populations,
+            ),
+            "PROJECTIONS": (
+                "Between POPULATIONS, counted from 0. ARRAYS holds each one's pre, post, weight "
+                "and delay.",
+                self.projections,
+            ),
+        }
+
+    def _kept(self, name: str, value: Any) -> Any:
+        if np.ndim(value) == 0:
+            return float(value)
+        self.arrays[name] = value
+        return name
