@@ -11,7 +11,7 @@ from cellassembly.arrays import Arrays
 from cellassembly.faults import Faults
 from cellassembly.network import Network
 from cellassembly.targets import brainscales_units as chip
-from cellassembly.targets.brainscales_units import WEIGHT_FACTOR, Translation
+from cellassembly.targets.brainscales_units import Translation
 
 WORST_ROUNDING = 0.1
 """The share by which rounding may change a weight."""
@@ -58,20 +58,22 @@ class Report:
 
 
 def check(
-    network: Network, *, weight_factor: float = WEIGHT_FACTOR, faults: Faults | None = None
+    network: Network, *, weight_factor: float | None = None, faults: Faults | None = None
 ) -> Report:
     """Name each of the chip's limits that a network breaks. Routing is not tried.
 
-    `weight_factor` is the hardware weight that acts like 1 nA onto a default cell.
+    `weight_factor` is the hardware weight that acts like 1 nA onto a default cell. Without one
+    it is ``CELLASSEMBLY_WEIGHT_FACTOR`` from the environment, or else 70.
 
     >>> net = Network()
     >>> _ = net.population("many", 600)
     >>> check(net).problems
     ['cells: 600 are needed, and the chip has 512']
     """
+    weight_factor = chip.chosen_factor(weight_factor)
     arrays = network.arrays(faults)
     translation = chip.translate(arrays)
-    whole = translation.whole_weights(weight_factor)
+    whole = np.rint(translation.weight * weight_factor)
     error = np.abs(whole / (translation.weight * weight_factor) - 1)
     each = np.ceil(np.abs(whole) / chip.SYNAPSE_WEIGHT)
     fan_in = np.bincount(translation.post, each, len(arrays.is_source))
@@ -99,7 +101,7 @@ def check(
         hardware_synapses=int(each.sum()),
         fan_in=int(fan_in.max(initial=0)),
         weight_error=float(error.max(initial=0)),
-        weight_factor=float(weight_factor),
+        weight_factor=weight_factor,
         microseconds_per_ms=translation.microseconds_per_ms,
     )
 

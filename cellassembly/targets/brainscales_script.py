@@ -9,7 +9,7 @@ from cellassembly.experiments import Plan
 from cellassembly.export.parts import Origin, Target, assemble, steps_of
 from cellassembly.faults import Faults
 from cellassembly.targets.brainscales import check
-from cellassembly.targets.brainscales_units import RANGES, WEIGHT_FACTOR, translate
+from cellassembly.targets.brainscales_units import RANGES, translate
 
 _ABOUT = (
     "This one is for BrainScaleS-2, and needs pynn_brainscales. Scripts of this kind have run only "
@@ -40,7 +40,7 @@ def script(
     origin: Origin,
     faults: Faults | None = None,
     *,
-    weight_factor: float = WEIGHT_FACTOR,
+    weight_factor: float | None = None,
 ) -> str:
     """The script's text. A network that does not fit is refused, with the problems of `check`."""
     report = check(plan.network, weight_factor=weight_factor, faults=faults)

@@ -1,16 +1,17 @@
 """A network in the units of BrainScaleS-2. The ranges are those of ``CalibHXNeuronCuba``."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cellassembly import checks
 from cellassembly.arrays import Arrays, Floats
 from cellassembly.cells import Cell
 from cellassembly.connectors import Indices
+from cellassembly.errors import InputError
 
 CELLS = 512
 FAN_IN = 256
@@ -36,6 +37,7 @@ LATENCY = 1.0
 """The time in µs that a spike is taken to need across the chip. It cannot be set."""
 WEIGHT_FACTOR = 70.0
 """Hardware weight for 1 nA onto a default cell. An assumption: only the chip can tell."""
+FACTOR_VARIABLE = "CELLASSEMBLY_WEIGHT_FACTOR"
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +55,17 @@ class Translation:
     post: Indices
     weight: Floats
 
-    def whole_weights(self, factor: float) -> NDArray[np.float64]:
-        """The signed whole numbers that the chip is given."""
-        return np.rint(self.weight * checks.number("the weight factor", factor, above=0))
+
+def chosen_factor(given: float | None) -> float:
+    """The weight factor that is given, else the environment's, else the assumed one."""
+    name = "the weight factor"
+    if given is None:
+        name, text = FACTOR_VARIABLE, os.environ.get(FACTOR_VARIABLE, "").strip()
+        try:
+            given = float(text or WEIGHT_FACTOR)
+        except ValueError:
+            raise InputError(f"{name} must be a number, not {text!r}") from None
+    return float(checks.number(name, given, above=0, at_most=10**6))
 
 
 def translate(arrays: Arrays) -> Translation:
