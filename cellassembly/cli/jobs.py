@@ -43,6 +43,7 @@ _request_timeout_option = click.option(
 @takes_experiment
 @click.option("--target", required=True, type=click.Choice(list(PLATFORMS), case_sensitive=False))
 @click.option("--collab", required=True, metavar="NAME", help="The collab whose quota is used.")
+@click.option("--verification", is_flag=True, help="As for export: send all that verify presents.")
 @click.option("--dry-run", is_flag=True, help="Say what would be sent; needs no token.")
 @_wait_option
 @_timeout_option
@@ -54,6 +55,7 @@ def submit(
     experiment: "Experiment",
     target: str,
     collab: str,
+    verification: bool,
     dry_run: bool,
     wait: bool,
     timeout: float,
@@ -67,7 +69,8 @@ def submit(
     if not (collab := collab.strip()):
         raise click.BadParameter("it is empty", param_hint="--collab")
     with working(verbose):
-        code = script(experiment, target)
+        code = script(experiment, target, file=file.name, verification=verification)
+    warn([] if verification else experiment.cautions())
     size, platform = len(code.encode()), PLATFORMS[target]
     report = {"kind": experiment.kind, "backend": target, "seed": experiment.seed}
     report |= {"platform": platform, "collab": collab, "script_bytes": size, "dry_run": dry_run}

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from stand_ins.brainscales_chip import Chip
 from stand_ins.ebrains_service import NUMBER, TOKEN, Service
 
 from cellassembly import InputError
@@ -80,6 +81,17 @@ def test_submit_sends_the_exported_script(command, service, tmp_path, target):
     sent = {"code": code, "command": "run.py", "collab": "my-lab", "hardware_platform": platform}
     assert service.submitted == [sent]
     assert TOKEN not in code
+
+
+def test_a_job_s_spikes_come_back_and_are_decoded(command, service, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert command("submit", LIGHT, "--target", "brainscales2", "--collab", "my-lab").status == 0
+    Path("run.py").write_text(service.submitted[0]["code"], encoding="utf-8")
+    Chip().execute("run.py")
+    service.files = {"job_41/spikes.npz": Path("spikes.npz").read_bytes()}
+    (saved,) = command("download", NUMBER, "--out", "got", "--json").json["files"]
+    states = command("run", LIGHT, "--spikes", saved, "--json").json["states"]
+    assert states == ["red_amber", "green", "amber", "red"] * 2
 
 
 def test_a_dry_run_needs_no_token_no_client_and_no_connection(command, service, monkeypatch):
