@@ -39,7 +39,7 @@ def require_board() -> None:
 
 def settings() -> dict[str, str]:
     """What is set under ``[Machine]``, with keys in lower case and without underscores."""
-    import appdirs
+    import appdirs  # type: ignore[import-untyped]
 
     folders = appdirs.site_config_dir(), appdirs.user_config_dir(), Path.home()
     users = [path for folder in folders if (path := Path(folder, f".{_NAME}")).is_file()]

@@ -40,7 +40,8 @@ class Projection:
 
     `weight` (nA, never negative) and `delay` (ms) are the board's. `rule` is None, or holds the
     arguments of ``SpikePairRule`` and ``w_max``, for ``STDPMechanism(backprop_delay=False)``.
-    They must stay in this order. `synapses` numbers them as Arrays does, and `gain` is `weight` over the network's own.
+    The synapses must stay in this order. `synapses` numbers them as Arrays does, and `gain` is
+    `weight` over the network's own.
     """
 
     source: int
@@ -136,7 +137,7 @@ def _rules(arrays: Arrays, gain: Floats) -> tuple[list[dict[str, float]], Indice
     rule_of = np.full(len(gain), -1)
     rule_of[arrays.post[arrays.rule >= 0]] = arrays.rule[arrays.rule >= 0]
     cells, delay = np.flatnonzero(rule_of >= 0), limits.typical_delay(arrays)
-    rules = []
+    rules: list[dict[str, float]] = []
     for chosen in alike(rule_of[cells], gain[cells], delay[cells]):
         one = cells[chosen[0]]
         rule = arrays.rules[rule_of[one]]

@@ -18,9 +18,10 @@ _DELAY_SPREAD = 0.05  # of a rule's time constant
 _LEAST_TRACE = 8 * arithmetic.TRACE_RESOLUTION
 _LEAST_LEARNING_UNITS = 4
 _NEARLY_FIRING = 0.05
+_SYSTEMATIC = 0.25  # both figures are worst cases; stepped cognons first err ten times below this
 _WITHOUT_STDP = (
-    'do without STDP (`frozen = true` for a cognon, `weights = "latch"` for a thread program, '
-    "given weights and no lessons for an AIM column), or use the nest backend"
+    'do without STDP (`frozen` for cognons, `weights = "latch"` for a thread program, given '
+    "associations and no lessons for an AIM column), or use the nest backend"
 )
 
 
@@ -131,8 +132,9 @@ def _faint_sums(arrays: Arrays, weight: Floats, shift: Indices) -> Iterator[str]
     plastic = np.bincount(arrays.post[arrays.rule >= 0], minlength=size)
     leak = -np.expm1(-arrays.timestep / arrays.cells["tau_membrane"])
     noise = arithmetic.RESOLUTION * (1 / leak + 2.0**shift / fires)
-    for cell in np.flatnonzero(room < 2 * noise * plastic)[:1]:
+    for cell in np.flatnonzero(room / plastic / 2 < _SYSTEMATIC * noise)[:1]:
         yield (
-            f"{_name(arrays, cell)} needs a precision of {room[cell] / plastic[cell] / 2:.1g} of "
-            f"its threshold to count its plastic synapses, and a core has {noise[cell]:.1g}"
+            f"to count its {plastic[cell]} plastic synapses, {_name(arrays, cell)} may need a "
+            f"precision of {room[cell] / plastic[cell] / 2:.1g} of its threshold, and a core has "
+            f"{noise[cell]:.1g}"
         )

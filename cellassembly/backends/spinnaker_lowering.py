@@ -1,5 +1,6 @@
 """A layout as sPyNNaker's populations and projections."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +12,7 @@ from cellassembly.backends.base import Backend, Synapses, split_by_cell
 from cellassembly.backends.lowering import Lowered
 from cellassembly.backends.plastic import Plastic
 from cellassembly.backends.quiet import quiet
+from cellassembly.backends.spinnaker_history import REMEMBERED, forgetful_synapses
 from cellassembly.backends.spinnaker_layout import Layout, Population, Projection
 from cellassembly.errors import BackendError, CellAssemblyError, InputError
 from cellassembly.stimuli import Spikes
@@ -68,6 +70,12 @@ class OnBoard(Lowered):
         spikes = Spikes.join(parts)
         if self._spikes_due and not len(spikes.step):
             raise BackendError("the board recorded nothing, not even the inputs: no cell has run")
+        if forgetful := forgetful_synapses(self.layout, spikes):
+            logging.getLogger("cellassembly").warning(
+                f"cellassembly: warning: {forgetful} synapses lost a potentiation, because "
+                f"their cell fired over {REMEMBERED} times before their next spike; teach less, "
+                "or do without STDP (`frozen = true` for a cognon)"
+            )
         return spikes
 
     def stored(self, number: int) -> Synapses:
@@ -81,7 +89,9 @@ class OnBoard(Lowered):
             raise BackendError(f"the board holds {len(rows)} of {len(made.pre)} synapses")
         found = Synapses(*rows.T)
         places = Synapses(made.pre, made.post, made.weight, made.delay).places_in(found)
-        return Synapses(*(column[places] for column in found))
+        if np.any(found.pre[places] != made.pre) or np.any(found.post[places] != made.post):
+            raise BackendError("the board holds other synapses than it was given")
+        return Synapses(made.pre, made.post, found.weight[places], found.delay[places])
 
     def _population(self, given: Population, inputs: Spikes) -> Any:
         sim, size = self.backend.sim, len(given.neurons)

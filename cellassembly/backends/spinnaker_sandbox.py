@@ -36,7 +36,7 @@ def run_on_virtual_board(
     Path(environment["HOME"], ".spynnaker.cfg").write_text(_CONFIG, encoding="utf-8")
     # Packages in the user's home, or beside the working folder, must still be found.
     environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
-    environment |= {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONIOENCODING": "utf-8"}
+    environment["PYTHONIOENCODING"] = "utf-8"
     return subprocess.run(
         [sys.executable, *arguments],
         cwd=folder,

@@ -26,10 +26,11 @@ class Mapped:
 def map_virtually(arrays: Arrays, layout: Layout, inputs: Spikes) -> Mapped | str:
     """The mapping, made in a process of its own, or sPyNNaker's reason for refusing it."""
     spinnaker_config.require_installed()
-    return call_on_virtual_board(_map, replace(arrays, spans={}), layout, inputs)
+    return call_on_virtual_board(map_here, replace(arrays, spans={}), layout, inputs)
 
 
-def _map(arrays: Arrays, layout: Layout, inputs: Spikes) -> Mapped | str:
+def map_here(arrays: Arrays, layout: Layout, inputs: Spikes) -> Mapped | str:
+    """The same, for a process that is on a virtual board already."""
     from spynnaker.pyNN.data import SpynnakerDataView as view
 
     backend = Spinnaker()
@@ -48,5 +49,6 @@ def _map(arrays: Arrays, layout: Layout, inputs: Spikes) -> Mapped | str:
         # The monitors that sPyNNaker adds to every chip belong to no population.
         chips = [(at.x, at.y) for at in view.iterate_placemements() if at.vertex.app_vertex]
         tables = [table.number_of_entries for table in view.get_uncompressed().routing_tables]
+    backend.end()
     read_back = replace(layout, projections=projections)
     return Mapped(len(chips), len(set(chips)), sum(tables), max(tables, default=0), read_back)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cellassembly.backends.spinnaker_layout import Layout, adapt
-from cellassembly.backends.spinnaker_virtual import map_virtually
+from cellassembly.backends.spinnaker_virtual import Mapped, map_virtually
 from cellassembly.errors import InputError
 from cellassembly.faults import Faults
 from cellassembly.network import Network
@@ -65,10 +65,16 @@ def check(network: Network, faults: Faults | None = None) -> Report:
         raise InputError("the network is empty")
     arrays = network.arrays(faults)
     layout = adapt(arrays, strict=False)
-    sizes = network.neurons, len(arrays.pre), len(layout.populations)
     with progress("mapping on a virtual board", 1, "network") as bar:
         mapped = map_virtually(arrays, layout, network.stimuli.between(0, _INPUT_STEPS))
         bar.update(1)
+    return report(layout, mapped)
+
+
+def report(layout: Layout, mapped: Mapped | str) -> Report:
+    """The report on a mapping, or on sPyNNaker's reason for making none."""
+    synapses = sum(len(projection.pre) for projection in layout.projections)
+    sizes = len(layout.index_of), synapses, len(layout.populations)
     if isinstance(mapped, str):
         return Report(*sizes, layout.problems or [mapped])
     return Report(
