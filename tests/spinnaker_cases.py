@@ -22,10 +22,10 @@ EXPERIMENTS = {
     "plastic threads": ("configs/threads/classical.toml", {"weights": "plastic"}),
     "cognon recall": ("configs/cognon/frozen.toml", {}),
     "plastic cognon": ("configs/cognon/frozen.toml", {**SMALL_COGNON, "frozen": False}),
-    "aim column": ("configs/aim/anticipation.toml", {"size": 20}),
+    "aim column": ("configs/aim/anticipation.toml", {"size": 200}),
 }
 RULE = Stdp(0.5, 0.1, 0.12, 10, 12)
-DELAYS = [1, 31, 32, 255, 256, 700, 2303]
+DELAYS = [1, 31, 32, 255, 256, 700, 2047]
 
 
 @cache

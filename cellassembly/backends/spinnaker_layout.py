@@ -16,7 +16,7 @@ from cellassembly.errors import BackendError
 SLOWDOWN = 10
 """The ms that a board is given for each step: assemblies fire too densely for real time."""
 
-_MOST_CELLS_A_CORE, _FEWEST_CELLS_A_CORE = 256, 32
+_MOST_CELLS_A_CORE, _FEWEST_CELLS_A_CORE = 256, 4
 _LONGEST_ROW = 250  # synapses from one cell to one core
 
 
@@ -147,7 +147,10 @@ def _rules(arrays: Arrays, gain: Floats) -> tuple[list[dict[str, float]], Indice
 
 
 def _cells_a_core(arrays: Arrays, steps: Indices) -> Indices:
-    """Fewer cells on a core leave room for longer delays."""
+    """Fewer cells on a core leave room for longer delays.
+
+    sPyNNaker's delay cores are never used: it loses synapses from a list that needs them.
+    """
     longest = np.ones(len(arrays.is_source))
     np.maximum.at(longest, arrays.post, steps)
     fitting = arithmetic.RING_ENTRIES / 2 ** np.ceil(np.log2(longest))

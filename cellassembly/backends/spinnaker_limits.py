@@ -9,19 +9,19 @@ from cellassembly.arrays import Arrays, Floats
 from cellassembly.backends import spinnaker_arithmetic as arithmetic
 from cellassembly.connectors import Indices
 
-LONGEST_PLASTIC_DELAY = 255  # steps: what a core of 32 cells holds, less the step that we add
-LONGEST_DELAY = 9 * 256 - 1  # steps: a delay core adds up to eight times as much
+LONGEST_DELAY = 2047  # steps: what a core of four cells holds, less the step that we add
 
 _COARSE = 0.1  # of a weight
 _NOTICEABLE = 0.01  # of the weight that fires a cell
 _DELAY_SPREAD = 0.05  # of a rule's time constant
 _LEAST_TRACE = 8 * arithmetic.TRACE_RESOLUTION
-_LEAST_LEARNING_UNITS = 4
+_LEAST_LEARNING_UNITS = 2
+_BUSY_PERIOD = 10.0  # ms: a slow rule sums the pairings with a busy cell's spikes before it rounds
 _NEARLY_FIRING = 0.05
-_SYSTEMATIC = 0.25  # both figures are worst cases; stepped cognons first err ten times below this
+_SYSTEMATIC = 0.15  # both are worst cases: in a model of a core, cognons first erred at 0.02
 _WITHOUT_STDP = (
-    'do without STDP (`frozen` for cognons, `weights = "latch"` for a thread program, given '
-    "associations and no lessons for an AIM column), or use the nest backend"
+    'do without STDP (`frozen` for cognons, `weights = "latch"` for a thread program), '
+    "or use the nest backend"
 )
 
 
@@ -60,11 +60,11 @@ def _ranges(arrays: Arrays, shifts: Indices) -> Iterator[str]:
     timestep, cells = arrays.timestep, arrays.cells
     if not math.isclose(timestep * 1000, round(timestep * 1000)):
         yield f"a time step of {timestep:g} ms is no whole number of microseconds: round it"
-    longest = np.where(arrays.rule >= 0, LONGEST_PLASTIC_DELAY, LONGEST_DELAY) * timestep
+    longest = LONGEST_DELAY * timestep
     for one in np.flatnonzero(arrays.delay > longest + timestep / 2)[:1]:
         yield (
             f"a delay of {arrays.delay[one]:g} ms onto {_name(arrays, arrays.post[one])} is over "
-            f"the longest, {longest[one]:g} ms: divide it among relays"
+            f"the longest, {longest:g} ms: divide it among relays"
         )
     resistance = cells["tau_membrane"] / cells["capacitance"]
     constants = np.abs([resistance, resistance * cells["bias"], *cells.values()]).max(axis=0)
@@ -114,12 +114,15 @@ def _rule(arrays: Arrays, rule: dict[str, float], cell: int, shift: int) -> Iter
         yield f"the STDP amplitudes of {name} overflow a core's numbers"
     elif rule["A_plus"] and trace < _LEAST_TRACE:
         yield f"the STDP window of {name} is too brief for a decay table in steps of 1/2048"
-    elif any(0 < rule[way] < _LEAST_LEARNING_UNITS * unit for way in ("A_plus", "A_minus")):
-        step = min(rule[way] for way in ("A_plus", "A_minus") if rule[way])
-        yield (
-            f"one STDP pairing changes a synapse onto {name} by {step:.2g} nA, which rounding to "
-            f"{unit:.2g} nA would swamp"
-        )
+    for way in "plus", "minus":
+        pairings = min(max(1, rule[f"tau_{way}"] / _BUSY_PERIOD), 10)
+        step, rounding = rule[f"A_{way}"], max(unit / pairings, arithmetic.RESOLUTION)
+        if 0 < step < _LEAST_LEARNING_UNITS * rounding:
+            yield (
+                f"one STDP pairing changes a synapse onto {name} by {step:.2g} nA, which rounding "
+                f"to {unit:.2g} nA would swamp"
+            )
+            return
 
 
 def _faint_sums(arrays: Arrays, weight: Floats, shift: Indices) -> Iterator[str]:
@@ -132,7 +135,7 @@ def _faint_sums(arrays: Arrays, weight: Floats, shift: Indices) -> Iterator[str]
     plastic = np.bincount(arrays.post[arrays.rule >= 0], minlength=size)
     leak = -np.expm1(-arrays.timestep / arrays.cells["tau_membrane"])
     noise = arithmetic.RESOLUTION * (1 / leak + 2.0**shift / fires)
-    for cell in np.flatnonzero(room / plastic / 2 < _SYSTEMATIC * noise)[:1]:
+    for cell in np.flatnonzero(room / 2 < _SYSTEMATIC * noise * plastic)[:1]:
         yield (
             f"to count its {plastic[cell]} plastic synapses, {_name(arrays, cell)} may need a "
             f"precision of {room[cell] / plastic[cell] / 2:.1g} of its threshold, and a core has "

@@ -64,7 +64,7 @@ def test_networks_of_each_kind_map_and_still_give_the_right_answers(mapped, subt
                 verdict = plan.compare(Board(layout).run(plan.network, plan.duration))
                 assert verdict.checked > 0 and verdict.differences == []
 
-    for name, duration in ("delays", 2320), ("crowded", 20), ("traffic light", 300):
+    for name, duration in ("delays", 2060), ("crowded", 20), ("traffic light", 300):
         with subtests.test(f"{name}: a simulator's spikes"):
             net = cases.network(name)
             ours, theirs = Board(stored(mapped, name)).run(net, duration), net.run(duration)
@@ -115,7 +115,7 @@ def test_map_leaves_the_users_folders_alone_and_connects_nowhere(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     found = json.loads(done.stdout)
-    assert found.items() >= {"target": "spinnaker", "fits": True, "chips": 1, "cores": 4}.items()
+    assert found.items() >= {"target": "spinnaker", "fits": True, "chips": 1, "cores": 3}.items()
     assert found.keys() >= {"kind", "backend", "seed", "problems", "routing_entries"}
     assert 0 < found["weight_error"] < 1e-3
     assert {*home.rglob("*"), *work.rglob("*")} == mine

@@ -92,8 +92,7 @@ def plastic(*constants, delay=1):
 @pytest.mark.parametrize(
     ("connections", "cause"),
     [
-        ([{"weight": 1, "delay": 2304}], "among relays"),
-        ([plastic(1, 0.1, 0.1, 500, 500, delay=256)], "255 ms"),
+        ([{"weight": 1, "delay": 2048}], "among relays"),
         ([{"weight": 1e5}], "overflow"),
         ([{"weight": -5000}, {"weight": -0.05}], "16 bits"),
         ([plastic(1, 0.1, 0.1, 5, 5), plastic(1, 0.2, 0.1, 5, 5)], "one STDP rule"),
@@ -109,13 +108,15 @@ def test_what_cannot_be_expressed_is_refused_by_name(connections, cause):
     assert "'target'" in str(raised.value)
 
 
-@pytest.mark.parametrize(
-    ("file", "cause"),
-    [("cognon/basic", "precision.*`frozen`"), ("aim/learn-direction", "swamp.*no lessons")],
-)
-def test_models_that_learn_too_finely_are_told_the_way_round(file, cause):
-    with pytest.raises(BackendError, match=cause):
-        adapt(load_experiment(cases.ROOT / f"configs/{file}.toml", {}).network().arrays())
+def test_a_large_plastic_cognon_is_told_the_way_round():
+    with pytest.raises(BackendError, match=r"precision.*`frozen`"):
+        adapt(load_experiment(cases.ROOT / "configs/cognon/basic.toml", {}).network().arrays())
+
+
+def test_a_learning_column_is_laid_out_with_its_rule():
+    experiment = load_experiment(cases.ROOT / "configs/aim/learn-direction.toml", {})
+    rules = [each.rule for each in adapt(experiment.network().arrays()).projections if each.rule]
+    assert rules and all(rule["A_plus"] / rule["w_max"] == pytest.approx(0.002, 0.05) for rule in rules)
 
 
 @pytest.mark.parametrize(("fired", "lost"), [(15, 0), (16, 1)])
