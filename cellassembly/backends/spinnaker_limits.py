@@ -18,7 +18,7 @@ _LEAST_TRACE = 8 * arithmetic.TRACE_RESOLUTION
 _LEAST_LEARNING_UNITS = 2
 _BUSY_PERIOD = 10.0  # ms: a slow rule sums the pairings with a busy cell's spikes before it rounds
 _NEARLY_FIRING = 0.05
-_SYSTEMATIC = 0.15  # both are worst cases: in a model of a core, cognons first erred at 0.02
+_SYSTEMATIC = 0.1  # both are worst cases: in a model of a core, cognons first erred at 0.02
 _WITHOUT_STDP = (
     'do without STDP (`frozen` for cognons, `weights = "latch"` for a thread program), '
     "or use the nest backend"

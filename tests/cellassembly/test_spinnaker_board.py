@@ -60,7 +60,7 @@ def test_networks_of_each_kind_map_and_still_give_the_right_answers(mapped, subt
             assert found.cores / 17 <= found.chips <= found.cores
             assert found.routing_entries >= found.largest_routing_table > 0
             assert 0 < found.weight_error < 0.05
-            if name != "aim column":  # too small to behave
+            if name != "aim column":  # its reference takes too long
                 verdict = plan.compare(Board(layout).run(plan.network, plan.duration))
                 assert verdict.checked > 0 and verdict.differences == []
 

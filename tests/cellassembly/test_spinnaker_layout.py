@@ -116,7 +116,9 @@ def test_a_large_plastic_cognon_is_told_the_way_round():
 def test_a_learning_column_is_laid_out_with_its_rule():
     experiment = load_experiment(cases.ROOT / "configs/aim/learn-direction.toml", {})
     rules = [each.rule for each in adapt(experiment.network().arrays()).projections if each.rule]
-    assert rules and all(rule["A_plus"] / rule["w_max"] == pytest.approx(0.002, 0.05) for rule in rules)
+    assert rules and all(
+        rule["A_plus"] / rule["w_max"] == pytest.approx(0.002, 0.05) for rule in rules
+    )
 
 
 @pytest.mark.parametrize(("fired", "lost"), [(15, 0), (16, 1)])
