@@ -53,5 +53,6 @@ def export(
     with working(verbose):
         code = script(experiment, target, file=file.name, verification=verification)
     write_files({out: code.encode()})
+    warn([] if verification else experiment.cautions())
     if out.stem in _IMPORTED:
         warn([f"{out.name} would hide the package {out.stem} from Python; rename it to run it"])

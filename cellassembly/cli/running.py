@@ -80,6 +80,8 @@ def verify(
     elif experiment.backend == "reference":
         raise InputError("verify compares a simulator with the reference; choose nest or brian2")
     outcome = _carry_out(lambda: Outcome.of(work()), file, experiment, out, as_json, verbose)
+    if spikes and not outcome.answers["checked"]:
+        warn(["these spikes answer no input, so nothing was checked; export with --verification"])
     return 1 if outcome.answers["mismatches"] else 0
 
 

@@ -143,6 +143,10 @@ class Experiment(Keys):
         """The plan that ``verify`` follows, where that tries more than ``run`` does."""
         return self.plan()
 
+    def cautions(self) -> list[str]:
+        """What a user should hear before the plan is exported."""
+        return []
+
     def run_as_planned(self) -> Outcome:
         """What `run` gives from one run of the plan, as on hardware."""
         plan = self.plan()

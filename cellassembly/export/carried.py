@@ -4,6 +4,7 @@ import base64
 import json
 import os
 import sys
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -26,10 +27,12 @@ def unpacked(entry: Any) -> np.ndarray:
 @contextmanager
 def chatter_aside() -> Iterator[None]:
     """Keep standard output for the answers: what a library prints goes to standard error."""
+    sys.stdout.flush()
     original = os.dup(1)
     os.dup2(2, 1)
     try:
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(sys.stderr), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
             yield
     finally:
         os.dup2(original, 1)

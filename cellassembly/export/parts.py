@@ -1,5 +1,6 @@
 """A script from its parts. Only the settings and the function `simulate` depend on the target."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple
 from importlib.metadata import version
@@ -68,7 +69,8 @@ class Target(NamedTuple):
 
 def assemble(plan: Plan, network: Arrays, origin: Origin, target: Target) -> str:
     """The whole script. `network` is the plan's, with its faults."""
-    sources = Sources()
+    defined = re.findall(r"^def (\w+)", target.simulate, re.MULTILINE)
+    sources = Sources(["EXPERIMENT", "GROUPS", "KEY", "ARRAYS", "main", *target.settings, *defined])
     running = sources.add(*target.functions)
     reading = sources.add(plan.answers)
     saving = sources.add(carried.unpacked, carried.chatter_aside, carried.finish)

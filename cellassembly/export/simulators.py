@@ -44,6 +44,7 @@ def start_simulator(timestep):
     import pyNN.nest as sim
 
     os.environ["PATH"] = path
+    logging.getLogger("PyNN").setLevel(logging.ERROR)
     sim.setup(timestep=timestep, spike_precision="on_grid", **SETUP)
     known = BULK and pyNN.__version__.startswith("0.13.") and nest.__version__.startswith("3.10.")
     return sim, bulk_connector(sim, connect_in_nest) if known else sim.FromListConnector
@@ -93,19 +94,20 @@ def part(network: Arrays, tables: Tables, target: str, threads: int) -> Target:
         **tables.settings(),
     }
     if target == "nest":
-        name, install, connect = "NEST", "nest-simulator", building.connect_in_nest
+        about = "It runs on NEST, in one process, and needs only `pip install pyNN nest-simulator`."
+        connect, imports = building.connect_in_nest, ["import logging", "import os"]
         # NEST rounds a spike time up, so the least rounding error would cost a whole step.
         code = _SIMULATE.format(shift="(LEAD_STEPS - 0.25) * timestep") + _NEST
     else:
-        name, install, connect = "Brian2", "brian2", building.connect_in_brian2
+        about = "It runs on Brian2, and needs only `pip install pyNN brian2 'numpy<2.4'`."
+        connect, imports = building.connect_in_brian2, []
         code = _SIMULATE.format(shift="LEAD_STEPS * timestep") + _BRIAN2
         settings["EXACT_STEP"] = ("One step of IF_curr_exp.", _exact_step())
     functions = [
         *(building.make_population, building.make_projection, building.spike_trains),
         *(building.bulk_connector, connect, building.run_with_progress, building.recorded),
     ]
-    about = f"It runs on {name}, and needs only `pip install pyNN {install}`."
-    return Target(about, settings, code, functions, tables.arrays, ["import os"])
+    return Target(about, settings, code, functions, tables.arrays, imports)
 
 
 def _exact_step() -> list[str]:

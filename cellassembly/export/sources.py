@@ -3,7 +3,7 @@
 import ast
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from importlib.util import resolve_name
 from types import ModuleType
@@ -15,14 +15,15 @@ _AT_HAND = {*sys.stdlib_module_names, "numpy"}
 
 
 class Sources:
-    """Gathers top-level `definitions`, and the `imports` of NumPy and the standard library.
+    """Gathers top-level definitions, and the `imports` of NumPy and the standard library.
 
-    Annotations are not followed, so a script has to leave them unevaluated.
+    None may have a name that is `taken`. Annotations are not followed, so a script has to leave
+    them unevaluated.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, taken: Iterable[str] = ()) -> None:
         self.imports: set[str] = set()
-        self._origins: dict[str, object] = {}
+        self._origins: dict[str, object] = dict.fromkeys(taken, self)
         self._written: list[str] = []
         self._members: dict[str, set[str]] = {}
 

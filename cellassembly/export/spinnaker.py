@@ -25,12 +25,11 @@ def simulate(arrays):
     for table in PROJECTIONS:
         make_projection(sim, table, arrays, populations, sim.FromListConnector)
     sim.run(EXPERIMENT["simulated_ms"])
-    spikes = None
-    if get_config_bool("Machine", "virtual_board"):
-        print("The network was mapped on a virtual board, where nothing ran: there are no answers.")
-    else:
-        spikes = read_board(arrays, populations)
+    virtual = get_config_bool("Machine", "virtual_board")
+    spikes = None if virtual else read_board(arrays, populations)
     sim.end()
+    if virtual:
+        print("The network was mapped on a virtual board, where nothing ran: there are no answers.")
     return spikes
 
 

@@ -136,6 +136,10 @@ class MachineExperiment(Experiment):
             *running.with_every_transition(self.model, self.symbols, self.times, self._options)
         )
 
+    def cautions(self) -> list[str]:
+        given = self.inputs is not None or self.inputs_file is not None
+        return [] if given else ["no inputs were given; use --inputs or --inputs-file"]
+
     def _plan(self, inputs: Sequence[str | None], times: Sequence[float] | None) -> Plan:
         circuit, times, duration = running.prepare(self.model, inputs, times, **self._options)
         return Plan(
@@ -171,8 +175,8 @@ class MachineExperiment(Experiment):
         return [f"{a:{first}}  {b:{second}}  {c}".rstrip() for a, b, c in rows]
 
     def _warnings(self, done: running.MachineRun) -> list[str]:
-        if self.inputs is None and self.inputs_file is None and not done.states:
-            return ["no inputs were given; use --inputs or --inputs-file"]
+        if not done.states:
+            return self.cautions()
         listed = [f"after input {index + 1}, {cause}" for index, cause in done.problems.items()]
         more = len(listed) - _MOST_WARNINGS
         return listed[:_MOST_WARNINGS] + [f"{more} more inputs are undecoded"] * (more > 0)

@@ -1,0 +1,186 @@
+"""Exported scripts, and the spikes that come back from them."""
+
+import ast
+import json
+import runpy
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cellassembly import InputError, Result, backends
+from cellassembly.backends.spinnaker_sandbox import run_on_virtual_board
+from cellassembly.experiments import load_experiment
+from cellassembly.export import script
+from cellassembly.export.carried import unpacked
+from cellassembly.export.literals import array_table, literal
+from cellassembly.export.sources import Sources
+from planned import CASES, assert_part_of, small
+from support import ROOT, assert_same_spikes, needs_nest
+
+LIGHT = ROOT / "configs" / "traffic_light.toml"
+OURS = ["cellassembly", "patterns", "cognon", "aim"]
+WITHOUT_US = f"import runpy, sys; sys.modules.update(dict.fromkeys({OURS}))\n" + (
+    "runpy.run_path('job.py', run_name='__main__')"
+)
+ODD = ['a"""\nraise SystemExit(9)\n"""', "b'\\", "{c}\r\u2028é%s"]
+
+
+@pytest.fixture
+def launch(tmp_path, monkeypatch, capfd):
+    """Runs a script in this process, which has the simulators loaded, and gives its answers."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYNEST_QUIET", "1")
+
+    def run(code):
+        (tmp_path / "job.py").write_text(code)
+        capfd.readouterr()
+        runpy.run_path("job.py", run_name="__main__")
+        return json.loads(capfd.readouterr().out)
+
+    return run
+
+
+def answers_in(printed):
+    return {name: printed[name] for name in printed if name not in ("file", "timestep_ms")}
+
+
+def test_a_script_needs_none_of_our_packages_and_keeps_text_as_text(backend, command, tmp_path):
+    file = tmp_path / ("it's.toml" if sys.platform == "win32" else 'a"""\n\\N.toml')
+    rows = [[ODD[n], "go\n", ODD[(n + 1) % 3], ODD[n]] for n in range(3)]
+    file.write_text(
+        f'kind = "state-machine"\ninputs = ["go\\n", "go\\n", "go\\n"]\n'
+        f"[machine]\ntransitions = {json.dumps(rows)}\n"
+    )
+    assert command("export", file, "--target", backend, "-o", tmp_path / "job.py").status == 0
+    done = subprocess.run(
+        [sys.executable, "-c", WITHOUT_US], cwd=tmp_path, capture_output=True, check=True
+    )
+    printed = json.loads(done.stdout)
+    assert printed["states"] == [*ODD[1:], ODD[0]] and printed["outputs"] == ODD
+    assert printed["file"] == file.name
+    ran = load_experiment(file, {"backend": backend}).run().result
+    assert_same_spikes(Result.load(tmp_path), ran)
+    assert Result.load(tmp_path).groups == ran.groups
+
+
+@pytest.mark.parametrize(
+    ("case", "target"),
+    [
+        *((case, "nest") for case in CASES),
+        *((case, "brian2") for case in ("machine", "plastic threads", "cognon")),
+    ],
+)
+def test_a_script_gives_the_spikes_and_answers_of_run(case, target, launch):
+    if not backends.is_installed(target):
+        pytest.skip(f"{target} is not installed")
+    experiment = small(case, backend=target)
+    ran, code = experiment.run(), script(small(case, backend="reference"), target)
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert ast.unparse(node).split()[1].partition(".")[0] not in OURS
+    assert_part_of(answers_in(launch(code)), experiment.report(ran))
+    assert_same_spikes(Result.load("spikes.npz"), ran.result)
+
+
+def test_the_plain_path_gives_the_same_spikes(backend, launch):
+    experiment = small("cognon", backend=backend, synapses=20, sparsity=3)
+    ran = experiment.run().result
+    launch(script(experiment, backend).replace("\nBULK = True", "\nBULK = False"))
+    assert_same_spikes(Result.load("spikes.npz"), ran)
+
+
+@needs_nest
+def test_an_overrun_ends_the_script_but_keeps_its_spikes(launch):
+    backends.load("nest")
+    with pytest.raises(SystemExit, match="trial 1 had not settled"):
+        launch(script(small("plastic threads", interval=100), "nest"))
+    assert len(Result.load("spikes.npz").neuron)
+
+
+@pytest.mark.skipif(not backends.is_installed("spynnaker"), reason="sPyNNaker is not installed")
+def test_on_a_virtual_board_the_script_says_that_nothing_ran(tmp_path):
+    (tmp_path / "job.py").write_text(script(small("plastic threads"), "spinnaker"))
+    done = run_on_virtual_board(["-c", WITHOUT_US], tmp_path, timeout=300)
+    assert done.returncode == 0, done.stderr[-2000:]
+    assert "nothing ran" in done.stderr and not done.stdout
+    assert not (tmp_path / "spikes.npz").exists()
+
+
+@needs_nest
+def test_spikes_come_back_to_be_decoded_verified_and_plotted(command, launch, tmp_path):
+    ran = command("run", LIGHT, "--json").json
+    launch(script(load_experiment(LIGHT), "nest"))
+    read = command("run", LIGHT, "--spikes", "spikes.npz", "--out", "out", "--json").json
+    assert read["states"] == ran["states"] and read["backend"] == "recorded"
+    assert (tmp_path / "out" / "raster.png").exists()
+    assert command("verify", LIGHT, "--spikes", "out").out == "8 checked, 0 mismatches\n"
+
+    result = Result.load("spikes.npz")
+    kept = result.time_ms < 100
+    result.neuron, result.time_ms = result.neuron[kept], result.time_ms[kept]
+    result.save("cut short")
+    assert command("verify", LIGHT, "--spikes", "cut short").status == 1
+
+    launch(script(load_experiment(LIGHT), "nest", verification=True))
+    assert command("verify", LIGHT, "--spikes", ".").out == command("verify", LIGHT).out
+
+
+def test_foreign_and_empty_recordings_are_refused(command, tmp_path):
+    result = load_experiment(LIGHT).run().result
+    result.save(tmp_path / "light")
+    result.neuron, result.time_ms = result.neuron[:0], result.time_ms[:0]
+    result.save(tmp_path / "empty")
+    earlier = "times=[20, 40, 60, 80, 100, 120, 135, 160]"
+    for folder, options, cause in [
+        ("empty", [], "the recording is empty"),
+        ("absent", [], "cannot be read"),
+        ("light", ["--set", "size=12"], "of another network"),
+        ("light", ["--inputs", "tick"], "they cover 0 to 180 ms"),
+        ("light", ["--set", earlier], "fires at 140 ms"),
+    ]:
+        done = command("run", LIGHT, "--spikes", tmp_path / folder, *options)
+        assert done.status == 2 and cause in done.err and folder in done.err
+
+
+def test_export_spares_its_source_and_warns_of_pitfalls(command, tmp_path):
+    file = tmp_path / "m.dot"
+    file.write_text('digraph { a -> b [label="go"] }')
+    done = command("export", file, "--target", "nest", "-o", file)
+    assert done.status == 2 and file.read_text().startswith("digraph")
+    done = command("export", file, "--target", "NEST", "-o", tmp_path / "nest.py")
+    assert done.status == 0 and "no inputs" in done.err and "hide the package" in done.err
+    with pytest.raises(InputError, match="did you mean 'nest'"):
+        script(load_experiment(file), "nets")
+
+
+def needs_hypothesis():
+    return st.none()
+
+
+def test_a_function_that_cannot_travel_is_refused():
+    with pytest.raises(InputError, match="only a top-level function"):
+        Sources().add(lambda: None)
+    with pytest.raises(InputError, match="two things named 'unpacked'"):
+        Sources(["unpacked"]).add(unpacked)
+    with pytest.raises(InputError, match="a script cannot"):
+        Sources().add(needs_hypothesis)
+
+
+_LEAVES = st.none() | st.booleans() | st.integers() | st.text()
+_LEAVES |= st.floats(allow_nan=False, allow_infinity=False)
+
+
+@given(st.recursive(_LEAVES, lambda each: st.lists(each) | st.dictionaries(st.text(), each)))
+def test_literals_read_back(value):
+    assert ast.literal_eval(literal(value)) == value
+
+
+@given(st.integers(0, 400), st.sampled_from([1, 127, 128, 2**15, 2**40, 1 / 3]))
+def test_arrays_read_back(size, top):
+    array = np.resize([top, -top, 0], size)
+    entry = ast.literal_eval(array_table({"a": array}))["a"]
+    np.testing.assert_array_equal(unpacked(entry), array)
