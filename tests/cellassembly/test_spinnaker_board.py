@@ -20,6 +20,9 @@ WATCHER = """
 import sys
 
 def watch(event, arguments):
+    # Importing urllib3 binds a loopback socket and closes it, to see whether IPv6 exists.
+    if event == "socket.bind" and sys._getframe(1).f_code.co_name == "_has_ipv6":
+        return
     if event.split(".")[0] in ("socket", "urllib") and event not in HARMLESS:
         note(event)
         raise OSError("no connection may be opened")
