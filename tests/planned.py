@@ -1,7 +1,8 @@
 """Small experiments of every kind, for the tests of plans and of exported scripts."""
 
-from cellassembly.experiments import load_experiment
 from support import ROOT
+
+from cellassembly.experiments import load_experiment
 
 _PAIRING = ["reflex([sensor(cs),sensor(us)])", "reflex([sensor(cs)])"]
 _SMALL = {"synapses": 60, "sparsity": 10, "words": 4, "neurons": 2, "test_words": 4}

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from planned import CASES, assert_part_of, small
+from support import assert_same_spikes, needs_nest
 
 from cellassembly import Group, InputError, Network, Result
 from cellassembly.errors import DecodeError
 from cellassembly.experiments import Experiment, load_experiment
 from cellassembly.experiments.reading import active_spans, located
-from planned import CASES, assert_part_of, small
-from support import assert_same_spikes, needs_nest
 
 pytestmark = needs_nest
 

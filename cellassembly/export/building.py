@@ -50,7 +50,7 @@ def spike_trains(table: Table, arrays: Table, timestep: float, shift: float) -> 
 def bulk_connector(sim: Any, connect_natively: Any) -> Any:
     """A FromListConnector that hands over its whole list at once, which is far faster."""
 
-    class BulkConnector(sim.FromListConnector):  # type: ignore[name-defined]
+    class BulkConnector(sim.FromListConnector):
         def connect(self, projection: Any) -> None:
             pre, post, weight, delay = np.array(self.conn_list.T, order="C")
             connect_natively(sim, projection, pre.astype(int), post.astype(int), weight, delay)

@@ -2,6 +2,7 @@
 
 import ast
 from importlib.resources import files
+from typing import Any
 
 from cellassembly.arrays import Arrays
 from cellassembly.export import building
@@ -103,7 +104,7 @@ def part(network: Arrays, tables: Tables, target: str, threads: int) -> Target:
         connect, imports = building.connect_in_brian2, []
         code = _SIMULATE.format(shift="LEAD_STEPS * timestep") + _BRIAN2
         settings["EXACT_STEP"] = ("One step of IF_curr_exp.", _exact_step())
-    functions = [
+    functions: list[Any] = [
         *(building.make_population, building.make_projection, building.spike_trains),
         *(building.bulk_connector, connect, building.run_with_progress, building.recorded),
     ]

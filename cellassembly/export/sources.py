@@ -99,7 +99,8 @@ def _top_level(module: ModuleType) -> dict[str, tuple[ast.stmt, str]]:
         source = inspect.getsource(module)
     except (OSError, TypeError):
         raise InputError(f"a script needs the source of {module.__name__}") from None
-    found, lines = {}, source.split("\n")
+    found: dict[str, tuple[ast.stmt, str]] = {}
+    lines = source.split("\n")
     for statement in ast.parse(source).body:
         match statement:
             case ast.FunctionDef() | ast.ClassDef():

@@ -1,5 +1,7 @@
 """The part of a script that runs on SpiNNaker. It has run on a virtual board only."""
 
+from typing import Any
+
 from cellassembly.arrays import Arrays
 from cellassembly.backends.base import Synapses
 from cellassembly.backends.spinnaker_layout import adapt
@@ -37,8 +39,10 @@ def place_population(sim, table, arrays, timestep):
     """Cells, with their share of a core and the scale of their weights; or spike sources."""
     if "IF_curr_exp" in table:
         return make_population(sim, table, arrays, additional_parameters=dict(table["options"]))
-    sources = make_population(sim, table, arrays)
-    sources.set(spike_times=[train.tolist() for train in spike_trains(table, arrays, timestep, 0)])
+    trains = [train.tolist() for train in spike_trains(table, arrays, timestep, 0)]
+    cell_type = sim.SpikeSourceArray(spike_times=trains)
+    sources = sim.Population(len(trains), cell_type, label=table["label"])
+    sources.record("spikes")
     return sources
 
 
@@ -61,7 +65,7 @@ def part(network: Arrays, tables: Tables) -> Target:
             cells.label, cells.neurons, cells.parameters, cells.v, options=cells.options
         )
     for each in layout.projections:
-        rule = each.rule and {
+        rule: Any = each.rule and {
             "timing": {name: value for name, value in each.rule.items() if name != "w_max"},
             "w_max": each.rule["w_max"],
             "options": {"backprop_delay": False},
@@ -71,5 +75,9 @@ def part(network: Arrays, tables: Tables) -> Target:
     setup = {"min_delay": layout.timestep, "time_scale_factor": layout.time_scale_factor}
     remark = "For PyNN's setup. Assemblies fire too densely for real time, so the board is slowed."
     settings = {"SETUP": (remark, setup), **tables.settings()}
-    functions = [building.make_population, building.make_projection, building.spike_trains]
+    functions: list[Any] = [
+        building.make_population,
+        building.make_projection,
+        building.spike_trains,
+    ]
     return Target(_ABOUT, settings, _SIMULATE, functions, tables.arrays)

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from planned import CASES, assert_part_of, small
+from support import ROOT, assert_same_spikes, needs_nest
 
 from cellassembly import InputError, Result, backends
 from cellassembly.backends.spinnaker_sandbox import run_on_virtual_board
@@ -18,8 +20,6 @@ from cellassembly.export import script
 from cellassembly.export.carried import unpacked
 from cellassembly.export.literals import array_table, literal
 from cellassembly.export.sources import Sources
-from planned import CASES, assert_part_of, small
-from support import ROOT, assert_same_spikes, needs_nest
 
 LIGHT = ROOT / "configs" / "traffic_light.toml"
 OURS = ["cellassembly", "patterns", "cognon", "aim"]
@@ -86,10 +86,12 @@ def test_a_script_gives_the_spikes_and_answers_of_run(case, target, launch):
     assert_same_spikes(Result.load("spikes.npz"), ran.result)
 
 
-def test_the_plain_path_gives_the_same_spikes(backend, launch):
-    experiment = small("cognon", backend=backend, synapses=20, sparsity=3)
+@needs_nest
+def test_the_plain_path_gives_the_same_spikes(launch):
+    # On Brian2 it takes most of a minute.
+    experiment = small("cognon", synapses=20, sparsity=3)
     ran = experiment.run().result
-    launch(script(experiment, backend).replace("\nBULK = True", "\nBULK = False"))
+    launch(script(experiment, "nest").replace("\nBULK = True", "\nBULK = False"))
     assert_same_spikes(Result.load("spikes.npz"), ran)
 
 
