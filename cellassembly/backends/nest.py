@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from ctypes import CDLL
 from functools import cache
+from shutil import which
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,9 @@ _SYNAPSES_A_CALL = 2**16  # keeps the copies that PyNEST makes small
 @contextmanager
 def _importing() -> Iterator[None]:
     """No banner, and no ``nest-config`` to tempt PyNN into compiling extensions."""
-    changes = {"PATH": ""} if is_verbose() else {"PATH": "", "PYNEST_QUIET": "1"}
+    # The rest of the path stays, since a NEST with MPI starts MPI's own programs.
+    folders = (folder for folder in os.get_exec_path() if not which("nest-config", path=folder))
+    changes = {"PATH": os.pathsep.join(folders)} | ({} if is_verbose() else {"PYNEST_QUIET": "1"})
     before, arguments = dict(os.environ), sys.argv
     os.environ.update(changes)
     sys.argv = arguments[:1]  # NEST would read the script's flags as its own
@@ -84,6 +87,8 @@ class PlainNest(Backend):
         return ranks.gathered(index), ranks.gathered(times)
 
     def _local_spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
+        if not population.local_size:  # PyNN would fail
+            return np.empty(0, np.int64), np.empty(0)
         return super().spikes(population, clear)
 
 

@@ -47,7 +47,7 @@ def launch(arguments, ranks=1):
         capture_output=True,
         text=True,
         env=os.environ | OPEN_MPI,
-        timeout=600,
+        timeout=180,
     )
     assert done.returncode == 0, done.stderr
     return done
