@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -132,11 +133,19 @@ class Result:
 
         return raster(self, groups, start=start, stop=stop, title=title, ax=ax)
 
-    def to_neo(self) -> Any:
-        """A Neo Block, with a SpikeTrain for each neuron and a Neo Group for each group."""
+    def to_neo(self, groups: Iterable[Group | str] | None = None) -> Any:
+        """A Neo Block of all groups or some: a Neo Group for each, and a SpikeTrain a neuron."""
         from cellassembly.files.neo_block import to_block
 
-        return to_block(self)
+        return to_block(self, self._chosen(groups))
+
+    def export(
+        self, path: str | PathLike[str], groups: Iterable[Group | str] | None = None
+    ) -> None:
+        """Write the spikes of all groups or some to a ``.nix`` or ``.csv`` file, with labels."""
+        from cellassembly.files.conversion import export
+
+        export(Path(path), self, self._chosen(groups))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write ``spikes.npz`` and ``result.json`` into a folder, whole or not at all."""
@@ -175,6 +184,12 @@ class Result:
     def __repr__(self) -> str:
         span = f"{self.start:g} to {self.stop:g} ms"
         return f"<Result: {len(self.neuron)} spikes of {len(self._groups)} groups, {span}>"
+
+    def _chosen(self, groups: Iterable[Group | str] | None) -> list[Group]:
+        if groups is None:
+            return list(self._groups)
+        named = [groups] if isinstance(groups, Group | str) else groups
+        return list(dict.fromkeys(map(self.group, named)))
 
     @cached_property
     def _by_neuron(self) -> tuple[Indices, Floats]:

@@ -7,8 +7,10 @@ from importlib.metadata import entry_points
 
 import click
 
+from cellassembly.cli.convert import convert
 from cellassembly.cli.doctor import doctor
 from cellassembly.cli.draw import draw
+from cellassembly.cli.examples import examples
 from cellassembly.cli.export import export
 from cellassembly.cli.jobs import download, status, submit
 from cellassembly.cli.map import map_
@@ -33,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, verify, draw, map_, export, submit, status, download, doctor],
+    commands=[examples, run, verify, draw, convert, map_, export, submit, status, download, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="cellassembly")

@@ -1,18 +1,21 @@
 """A result as Neo objects, for Elephant and Neo's file formats."""
 
+from collections.abc import Sequence
+
 import neo
 import numpy as np
 
+from cellassembly.groups import Group
 from cellassembly.result import Result
 
 
-def to_block(result: Result) -> neo.Block:
+def to_block(result: Result, groups: Sequence[Group]) -> neo.Block:
     """One segment with a SpikeTrain for each neuron, and a Neo Group for each group."""
     origin = {"backend": result.run.backend, "seed": result.run.seed} if result.run else {}
     block, segment = neo.Block(name="cellassembly", **origin), neo.Segment(name="spikes")
     block.segments.append(segment)
     everyone = []
-    for group in result.groups.values():
+    for group in groups:
         index, times = result.spikes(group)
         trains = [
             neo.SpikeTrain(
