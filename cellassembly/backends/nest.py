@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from ctypes import CDLL
-from functools import cache
+from functools import cache, reduce
+from operator import add
 from shutil import which
 from typing import Any
 
@@ -19,6 +20,7 @@ from cellassembly.backends.quiet import is_verbose, quiet
 from cellassembly.connectors import Indices
 
 _SYNAPSES_A_CALL = 2**16  # keeps the copies that PyNEST makes small
+_CELLS_A_RUN = 20  # shorter runs of equal cells are quicker to set one by one
 
 
 @contextmanager
@@ -118,13 +120,13 @@ class BulkNest(PlainNest):
                 len(due), dense, _inside_their_steps(times) - sources.relay_delay
             )
             generators = sources.node_collection_source[due.tolist()]
-            generators.set([{"spike_times": train} for train in trains])
+            _set(generators, [{"spike_times": train} for train in trains])
 
     def _local_spikes(self, population: Any, clear: bool) -> tuple[Indices, Floats]:
         recorder = population.recorder._spike_detector.device
         events = recorder.get("events")
         if clear:
-            recorder.set(n_events=0)
+            _set(recorder, [{"n_events": 0}])
         index = np.asarray(events["senders"], np.int64) - int(population.first_id)
         return index, np.asarray(events["times"], float) - state._time_offset
 
@@ -146,6 +148,11 @@ def _fit_this_thread(threads: int) -> None:
     """OpenMP gives a new Python thread a team of every core, and NEST crashes on a wrong team."""
     if set_threads := _openmp_setter():
         set_threads(threads)
+
+
+def _set(devices: Any, values: list[dict[str, Any]]) -> None:
+    """PyNEST's own ``set`` first reads all that the devices hold, twice."""
+    sys.modules["nest.nestkernel_api"].llapi_set_nc_status(devices._datum, values)
 
 
 def _inside_their_steps(times: Floats) -> Floats:
@@ -173,7 +180,8 @@ class _Population(sim.Population):
     def __init__(self, size: int, cell_type: Any, label: str, initial: Parameters) -> None:
         self._created = False
         self._initial = {cell_type.variable_map[name]: initial[name] for name in initial}
-        super().__init__(size, cell_type, initial_values=dict(initial), label=label)
+        with np.printoptions(threshold=0):  # PyNN formats the values for its log, read or not
+            super().__init__(size, cell_type, initial_values=dict(initial), label=label)
         self._created = True
 
     def _create_cells(self) -> None:
@@ -201,19 +209,22 @@ class _Population(sim.Population):
         native = self.celltype.native_parameters
         native.evaluate(simplify=True)
         values = {**native.as_dict(), **self._initial}
-        shared = {name: float(value) for name, value in values.items() if np.ndim(value) == 0}
-        varied = {name: value.tolist() for name, value in values.items() if np.ndim(value)}
-        if varied:
-            rows = zip(*varied.values(), strict=True)
-            each = [shared | dict(zip(varied, row, strict=True)) for row in rows]
+        table = np.column_stack([np.broadcast_to(value, self.size) for value in values.values()])
+        starts = np.flatnonzero(np.append(True, np.diff(table, axis=0).any(axis=1)))
+        rows = [dict(zip(values, row, strict=True)) for row in table[starts].tolist()]
+        counts = np.diff(starts, append=self.size).tolist()
+        if len(starts) > 1 + self.size // _CELLS_A_RUN:
+            each = [row for row, count in zip(rows, counts, strict=True) for _ in range(count)]
             return nest.Create(model, self.size, params=each)
-        # Defaults reach all cells in one call, where `params` are set cell by cell.
-        defaults = nest.GetDefaults(model)
-        nest.SetDefaults(model, shared)
+        # Defaults reach a run of equal cells in one call, where `params` are set cell by cell.
+        defaults, runs = nest.GetDefaults(model), []
         try:
-            return nest.Create(model, self.size)
+            for row, count in zip(rows, counts, strict=True):
+                nest.SetDefaults(model, row)
+                runs.append(nest.Create(model, count))
         finally:
-            nest.SetDefaults(model, {name: defaults[name] for name in shared})
+            nest.SetDefaults(model, {name: defaults[name] for name in values})
+        return reduce(add, runs)
 
     def _set_initial_value_array(self, variable: str, value: Any) -> None:
         if self._created:
