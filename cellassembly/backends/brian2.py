@@ -51,6 +51,8 @@ class PlainBrian2(Backend):
         if brian2.prefs.codegen.target == "auto":
             # Cython needs a compiler, and most of a minute on first use.
             brian2.prefs.codegen.target = "numpy"
+        # Brian2 would take Ctrl-C as the end of one stretch, which would then pass for whole.
+        brian2.prefs.core.stop_on_keyboard_interrupt = False
         # PyNN leaves spike sources on the default clock, which would tick every 0.1 ms.
         brian2.defaultclock.dt = timestep * brian2.ms
         super().setup(timestep, min_delay, max_delay, threads)

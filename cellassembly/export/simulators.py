@@ -68,6 +68,7 @@ def start_simulator(timestep):
 
     if brian2.prefs.codegen.target == "auto":
         brian2.prefs.codegen.target = "numpy"  # needs no compiler
+    brian2.prefs.core.stop_on_keyboard_interrupt = False  # or half a run would be saved as whole
     brian2.defaultclock.dt = timestep * brian2.ms  # the clock of the spike sources
     sim.setup(timestep=timestep, **SETUP)
     known = BULK and pyNN.__version__.startswith("0.13.")

@@ -27,8 +27,18 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
                 draft.write(data)
                 draft.flush()
                 os.fsync(draft.fileno())
-        for path, draft_path in drafts.items():
-            draft_path.replace(path)
+        for path in filter(Path.exists, drafts):
+            # Windows refuses this, as it would the replacing, if another program has the file open.
+            path.replace(path)
+        try:
+            for path, draft_path in drafts.items():
+                draft_path.replace(path)
+        except KeyboardInterrupt:
+            # Stopping here would leave new files beside old ones.
+            for path, draft_path in drafts.items():
+                if draft_path.exists():
+                    draft_path.replace(path)
+            raise
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror or error}", file=path) from error
     finally:

@@ -49,7 +49,11 @@ def save(
     write_files({Path(folder, name): data for name, data in files.items() if data})
     for name, data in files.items():
         if not data and replaces_ours:
-            Path(folder, name).unlink(missing_ok=True)
+            try:
+                Path(folder, name).unlink(missing_ok=True)
+            except OSError as error:
+                cause = f"is of an earlier result, and cannot be removed: {error.strerror}"
+                raise InputError(cause, file=Path(folder, name)) from error
 
 
 def load(path: str | PathLike[str]) -> Result:
