@@ -25,6 +25,8 @@ def to_nix(result: Result, groups: Sequence[Group]) -> bytes:
             raise InputError(f"NIX cannot hold the label {group.label!r}: it is not plain text")
     block = result.to_neo(groups)
     block.annotate(format_version=FORMAT_VERSION)
+    if result.run and result.run.seed >= 2**63:  # NIX has no wider integer
+        block.annotate(seed=str(result.run.seed))
     cells = sum(group.size for group in groups)
     try:
         with TemporaryDirectory() as folder, progress("writing NIX", cells, "cells") as bar:
