@@ -67,7 +67,8 @@ def derive(cell: Cell, timestep: float, delay: float) -> Strengths:
     (2.47, 0.74, 3.0)
     """
     slowest = max(cell.tau_membrane, cell.tau_excitation, cell.tau_inhibition)
-    times = timestep * np.arange(math.ceil((15 * slowest + cell.refractory) / timestep) + 2)
+    steps = math.ceil((15 * slowest + cell.refractory) / timestep) + 2
+    times = timestep * np.arange(steps, dtype=np.float64)
     potential = response(cell, cell.tau_excitation, times)
     shape = potential / potential.max()
     peak_step = int(shape.argmax())

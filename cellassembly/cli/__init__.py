@@ -48,7 +48,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return command.main(arguments, "cellassembly", standalone_mode=False) or 0
+        # On Windows, click would take a * or ~ in a label or an input for part of a file's name.
+        return (
+            command.main(
+                arguments, "cellassembly", standalone_mode=False, windows_expand_args=False
+            )
+            or 0
+        )
     except click.ClickException as error:
         error.show()
     except CellAssemblyError as error:

@@ -1,7 +1,6 @@
 """The same spikes on every backend, by the bulk path and by plain PyNN."""
 
 import gc
-import resource
 import subprocess
 import sys
 
@@ -167,6 +166,8 @@ def test_a_simulation_with_another_time_step_is_refused(backend):
 
 
 def test_rebuilding_does_not_pile_up_memory(backend):
+    resource = pytest.importorskip("resource")
+
     def peak_after(rebuilds):
         for _ in range(rebuilds):
             net.start(backend).advance(2)
