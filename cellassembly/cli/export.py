@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cellassembly.cli.console import verbose_option, warn, working
-from cellassembly.cli.options import takes_experiment
+from cellassembly.cli.options import takes_experiment, weight_factor_option
 from cellassembly.errors import InputError
 from cellassembly.files.atomic import check_writable, write_files
 
@@ -39,9 +39,16 @@ _IMPORTED = ("nest", "brian2", "spynnaker", "pyNN", "pynn_brainscales", "numpy",
     is_flag=True,
     help="Present all that verify would: for a machine, every transition.",
 )
+@weight_factor_option
 @verbose_option
 def export(
-    file: Path, experiment: "Experiment", target: str, out: Path, verification: bool, verbose: bool
+    file: Path,
+    experiment: "Experiment",
+    target: str,
+    out: Path,
+    verification: bool,
+    weight_factor: float | None,
+    verbose: bool,
 ) -> None:
     """Write an experiment as one self-contained PyNN script."""
     from cellassembly.export import script
@@ -51,7 +58,13 @@ def export(
     if out.exists() and any(out.samefile(path) for path in read if path.exists()):
         raise InputError("the script would replace a file that it is made from", file=out)
     with working(verbose):
-        code = script(experiment, target, file=file.name, verification=verification)
+        code = script(
+            experiment,
+            target,
+            file=file.name,
+            verification=verification,
+            weight_factor=weight_factor,
+        )
     write_files({out: code.encode()})
     warn([] if verification else experiment.cautions())
     if out.stem in _IMPORTED:

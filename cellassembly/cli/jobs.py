@@ -7,7 +7,7 @@ import click
 
 from cellassembly import checks
 from cellassembly.cli.console import json_option, show, verbose_option, warn, working
-from cellassembly.cli.options import takes_experiment
+from cellassembly.cli.options import takes_experiment, weight_factor_option
 from cellassembly.errors import CellAssemblyError, InputError
 from cellassembly.targets.ebrains import PLATFORMS, REQUEST_TIMEOUT, Job, Queue
 
@@ -44,6 +44,7 @@ _request_timeout_option = click.option(
 @click.option("--target", required=True, type=click.Choice(list(PLATFORMS), case_sensitive=False))
 @click.option("--collab", required=True, metavar="NAME", help="The collab whose quota is used.")
 @click.option("--verification", is_flag=True, help="As for export: send all that verify presents.")
+@weight_factor_option
 @click.option("--dry-run", is_flag=True, help="Say what would be sent; needs no token.")
 @_wait_option
 @_timeout_option
@@ -56,6 +57,7 @@ def submit(
     target: str,
     collab: str,
     verification: bool,
+    weight_factor: float | None,
     dry_run: bool,
     wait: bool,
     timeout: float,
@@ -69,7 +71,13 @@ def submit(
     if not (collab := collab.strip()):
         raise click.BadParameter("it is empty", param_hint="--collab")
     with working(verbose):
-        code = script(experiment, target, file=file.name, verification=verification)
+        code = script(
+            experiment,
+            target,
+            file=file.name,
+            verification=verification,
+            weight_factor=weight_factor,
+        )
     warn([] if verification else experiment.cautions())
     size, platform = len(code.encode()), PLATFORMS[target]
     report = {"kind": experiment.kind, "backend": target, "seed": experiment.seed}

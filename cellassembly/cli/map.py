@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cellassembly.cli.console import json_option, show, verbose_option, working
-from cellassembly.cli.options import takes_experiment
+from cellassembly.cli.options import takes_experiment, weight_factor_option
 
 if TYPE_CHECKING:
     from cellassembly.experiments import Experiment
@@ -20,19 +20,30 @@ if TYPE_CHECKING:
     type=click.Choice(["spinnaker", "brainscales2"], case_sensitive=False),
     help="The hardware to check against.",
 )
+@weight_factor_option
 @json_option
 @verbose_option
-def map_(file: Path, experiment: "Experiment", target: str, as_json: bool, verbose: bool) -> int:
+def map_(
+    file: Path,
+    experiment: "Experiment",
+    target: str,
+    weight_factor: float | None,
+    as_json: bool,
+    verbose: bool,
+) -> int:
     """Check, without the hardware, that a network fits it. Exits 1 if it does not."""
     from cellassembly.targets import brainscales, spinnaker
 
+    brainscales.refuse_factor_elsewhere(target, weight_factor)
     with working(verbose):
         network = experiment.network()
         report: spinnaker.Report | brainscales.Report
         if target == "spinnaker":
             report = spinnaker.check(network, experiment.hardware_faults)
         else:
-            report = brainscales.check(network, faults=experiment.hardware_faults)
+            report = brainscales.check(
+                network, weight_factor=weight_factor, faults=experiment.hardware_faults
+            )
     origin = {"kind": experiment.kind, "backend": experiment.backend, "seed": experiment.seed}
     show({**origin, "target": target, **report.as_dict()}, report.lines(), as_json)
     return 0 if report.fits else 1

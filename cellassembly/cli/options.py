@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from cellassembly import checks
 from cellassembly.errors import InputError
 
 if TYPE_CHECKING:
@@ -112,3 +113,17 @@ def _list(text: str) -> list[Any]:
         else:
             items[-1] += character
     return [item.strip() for item in items if item.strip()]
+
+
+def _factor(context: click.Context, option: click.Parameter, value: float | None) -> float | None:
+    return None if value is None else checks.number(option.opts[0], value, above=0, at_most=10**6)
+
+
+weight_factor_option = click.option(
+    "--weight-factor",
+    type=float,
+    callback=_factor,
+    metavar="F",
+    help="For brainscales2: the hardware weight that acts like 1 nA. By default "
+    "CELLASSEMBLY_WEIGHT_FACTOR, or else 70.",
+)

@@ -5,20 +5,27 @@ from cellassembly.experiments import Experiment
 from cellassembly.export import simulators, spinnaker
 from cellassembly.export.parts import Origin, assemble, steps_of
 from cellassembly.export.tables import Tables
+from cellassembly.targets.brainscales import refuse_factor_elsewhere
 
 TARGETS = ("nest", "brian2", "spinnaker", "brainscales2")
 
 
 def script(
-    experiment: Experiment, target: str, *, file: str | None = None, verification: bool = False
+    experiment: Experiment,
+    target: str,
+    *,
+    file: str | None = None,
+    verification: bool = False,
+    weight_factor: float | None = None,
 ) -> str:
     """One PyNN script that runs an experiment on `target`, and needs none of our packages.
 
     It names `file` as its source. With `verification` it presents all that ``verify`` would: for a
-    machine, every transition.
+    machine, every transition. `weight_factor` is that of ``targets.brainscales.check``.
     """
     if target not in TARGETS:
         raise InputError(unknown("target", target, TARGETS))
+    refuse_factor_elsewhere(target, weight_factor)
     experiment = experiment.on(target)
     plan = experiment.verification_plan() if verification else experiment.plan()
     origin, faults = (
@@ -28,7 +35,7 @@ def script(
     if target == "brainscales2":
         from cellassembly.targets import brainscales_script
 
-        return brainscales_script.script(plan, origin, faults=faults)
+        return brainscales_script.script(plan, origin, faults=faults, weight_factor=weight_factor)
     network = plan.network.arrays(faults)
     tables = Tables(plan.network.stimuli.between(0, steps_of(plan)))
     if target == "spinnaker":

@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cellassembly.arrays import Arrays
+from cellassembly.errors import InputError
 from cellassembly.faults import Faults
 from cellassembly.network import Network
 from cellassembly.targets import brainscales_units as chip
 from cellassembly.targets.brainscales_units import Translation
+
+__all__ = ["check"]
 
 WORST_ROUNDING = 0.1
 """The share by which rounding may change a weight."""
@@ -55,6 +58,12 @@ class Report:
             "fits BrainScaleS-2" if self.fits else "does not fit BrainScaleS-2:",
             *(f"  {problem}" for problem in self.problems),
         ]
+
+
+def refuse_factor_elsewhere(target: str, weight_factor: float | None) -> None:
+    """Any other target would ignore a weight factor."""
+    if weight_factor is not None and target != "brainscales2":
+        raise InputError(f"a weight factor is only for the target brainscales2, not {target}")
 
 
 def check(

@@ -125,6 +125,22 @@ def test_the_factor_is_a_setting(capfd):
     assert text.index("WEIGHT_FACTOR = 140.1") < text.index("def ")
 
 
+def test_the_factor_is_an_option_that_overrides_the_environment(command, monkeypatch):
+    monkeypatch.setenv(FACTOR_VARIABLE, "140")
+    arguments = LIGHT, "--target", "brainscales2", "--weight-factor"
+    assert command("export", *arguments, 85, "-o", "chip.py").status == 0
+    assert "WEIGHT_FACTOR = 85.0" in Path("chip.py").read_text()
+    sent = command("submit", *arguments, 90, "--collab", "ours", "--dry-run", "--json")
+    assert "WEIGHT_FACTOR = 90.0" in sent.json["script"]
+    assert command("map", *arguments, 400).status == 1
+    for bad in ("0", "nan", "1,5"):
+        refused = command("map", *arguments, bad)
+        assert refused.status == 2 and "--weight-factor" in refused.err
+    for other in (["map"], ["export", "-o", "other.py"]):
+        refused = command(*other, LIGHT, "--target", "spinnaker", "--weight-factor", 85)
+        assert refused.status == 2 and "only for the target brainscales2" in refused.err
+
+
 def test_map_and_export_take_the_factor_from_the_environment(command, monkeypatch):
     arguments = LIGHT, "--target", "brainscales2"
     monkeypatch.setenv(FACTOR_VARIABLE, "140")
