@@ -15,6 +15,8 @@ from aim.column import INHIBITORY, UNASSIGNED
 from cellassembly import InputError
 from cellassembly.plots.figures import as_text, new_figure
 
+__all__ = ["paper_figure", "plot_weights"]
+
 ASYMMETRIES = tuple(step / 5 for step in range(-5, 6))
 _EXAMPLE = 0.8
 _TOP_HZ = 90.0

@@ -18,6 +18,8 @@ from cognon.words import random_words
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+__all__ = ["plot_theory", "theory_curves"]
+
 MAX_CURVES = 10
 _POINTS = 10
 _TEST_WORDS, _BATCH = 5000, 250

@@ -46,10 +46,12 @@ class Lowered:
         self._sources: Any = None
         kinds = np.where(arrays.is_source, -1.0, arrays.cells["refractory"])
         distinct, self._population_of = np.unique(kinds, return_inverse=True)
-        self._neurons = [np.flatnonzero(self._population_of == n) for n in range(len(distinct))]
+        self.neurons_by_population = [
+            np.flatnonzero(self._population_of == n) for n in range(len(distinct))
+        ]
         self._index_of = np.empty(len(kinds), np.int64)
         with quiet():
-            for neurons in self._neurons:
+            for neurons in self.neurons_by_population:
                 self._index_of[neurons] = np.arange(len(neurons))
                 self.populations.append(self._create(arrays, neurons))
                 self.populations[-1].record("spikes")
@@ -79,7 +81,9 @@ class Lowered:
         """The spikes that the simulator holds."""
         parts = []
         with quiet():
-            for population, neurons in zip(self.populations, self._neurons, strict=True):
+            for population, neurons in zip(
+                self.populations, self.neurons_by_population, strict=True
+            ):
                 index, times = self.backend.spikes(population, clear)
                 steps = np.rint(times / self.timestep).astype(np.int64) - self.lead
                 parts.append(Spikes(neurons[index], steps))

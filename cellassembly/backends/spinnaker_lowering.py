@@ -38,7 +38,7 @@ class OnBoard(Lowered):
         self.groups, self.timestep, self.synapses = arrays.groups, arrays.timestep, len(arrays.pre)
         self.backend, self.lead, self.layout = backend, 0, layout
         self._population_of, self._index_of = layout.population_of, layout.index_of
-        self._neurons = [population.neurons for population in layout.populations]
+        self.neurons_by_population = [population.neurons for population in layout.populations]
         self.populations, self.projections, self._spikes_due = [], [], False
         self.plastic = _Learned(arrays, self)
 
@@ -63,7 +63,9 @@ class OnBoard(Lowered):
         """All spikes since time 0, which sPyNNaker keeps on disk."""
         parts = []
         with reported():
-            for population, neurons in zip(self.populations, self._neurons, strict=True):
+            for population, neurons in zip(
+                self.populations, self.neurons_by_population, strict=True
+            ):
                 index, times = np.reshape(population.spinnaker_get_data("spikes"), (-1, 2)).T
                 steps = np.rint(times / self.timestep).astype(np.int64)
                 parts.append(Spikes(neurons[index.astype(np.int64)], steps))

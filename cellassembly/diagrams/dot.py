@@ -27,17 +27,17 @@ def to_dot(graph: Graph) -> str:
 def _node(node: Node) -> str:
     detail = node.detail + (", self-connected" if node.self_connected else "")
     shape = _SHAPES[node.shape]
-    return f'label={_quoted(node.label, detail)}, shape={shape}, class="{node.shape}"'
+    return f'label={quoted(node.label, detail)}, shape={shape}, class="{node.shape}"'
 
 
 def _edge(edge: Edge) -> str:
-    label = _quoted(f"{edge.sign} {', '.join(edge.lines)}")
+    label = quoted(f"{edge.sign} {', '.join(edge.lines)}")
     head = ", arrowhead=tee" if edge.sign == "-" else ""
     style = ", style=dashed" if edge.dashed else ""
     return f'label={label}, color="{SIGN_COLOURS[edge.sign]}"{head}{style}'
 
 
-def _quoted(*lines: str) -> str:
+def quoted(*lines: str) -> str:
     return '"' + r"\n".join(map(_escaped, lines)) + '"'
 
 

@@ -18,7 +18,7 @@ def note_down(network: Arrays, target: str, lead: int, tables: Tables) -> None:
     taker = _NestNotes(network, tables) if target == "nest" else _Brian2Notes(network, tables)
     plastic.check(network, taker)
     lowered = Lowered(network, taker, lead)
-    for made, neurons in zip(lowered.populations, lowered._neurons, strict=True):
+    for made, neurons in zip(lowered.populations, lowered.neurons_by_population, strict=True):
         tables.add_population(made.label, neurons, made.parameters, made.v)
         if made.tau_minus.any():
             name = tables.populations[-1]["tau_minus"] = f"{made.label}: tau_minus"

@@ -9,8 +9,9 @@ import numpy as np
 
 from cellassembly import Group, Network, Result
 from cellassembly.network import DEFAULT_SIZE
+from cellassembly.ports import Ports
 from patterns.machines.machine import Machine
-from patterns.pattern import Pattern, Ports
+from patterns.pattern import Pattern
 
 
 class Reading(NamedTuple):
@@ -99,6 +100,15 @@ class MachineCircuit(Pattern):
     def _add_inputs(self) -> None:
         for symbol in self.machine.inputs:
             self._input(symbol)
+
+    def add_sources(self, home: str) -> Group:
+        """Give each input a spike source, for a live run. Returns one more, that leads `home`."""
+        # The circuit's own reset leads to where it was started.
+        gate = self.reset if home == self.machine.start else self._entry("home", home)
+        source = self._source_of(gate)
+        for port in self.inputs.values():
+            self._source_of(port)
+        return source
 
     def _ports_for(self, symbol: str) -> list[Group]:
         return [self.inputs[symbol]]

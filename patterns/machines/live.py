@@ -161,11 +161,7 @@ class _Neurons:
         circuit = self._circuit = started.wire(net, size=options.get("size", DEFAULT_SIZE))
         interval = options.get("interval", DEFAULT_INTERVAL)
         self.interval = checks.number("interval", interval, at_least=circuit.spacing)
-        # The circuit's own reset leads to where it was started.
-        home = circuit.reset if state == machine.start else circuit._entry("home", machine.start)
-        self._reset = circuit._source_of(home)
-        for port in circuit.inputs.values():
-            circuit._source_of(port)
+        self._reset = circuit.add_sources(machine.start)
         self._window = max(group.window for group in net.groups.values())
         self._simulation = Simulation(
             net, backend, faults=options.get("faults"), threads=options.get("threads", 1)

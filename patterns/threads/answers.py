@@ -11,8 +11,8 @@ from cellassembly.experiments.reading import active_spans, located, spikes_of
 from patterns.threads.circuit import ProgramCircuit
 from patterns.threads.decoding import READ_OUT
 from patterns.threads.terms import text
-from patterns.threads.trials import Interrupt
-from patterns.threads.weights import LatchWeight, PlasticWeight, Weight
+from patterns.threads.trials import Interrupt, overran
+from patterns.threads.weights import Weight
 
 _LISTED_UNDER = {"effector": "effectors", "fetch": "choices", "catch": "choices"}
 
@@ -42,13 +42,11 @@ def key_for(
 
 
 def _units(weight: Weight) -> dict[str, Any]:
-    assert isinstance(weight, LatchWeight | PlasticWeight)
-    units = weight._units if isinstance(weight, LatchWeight) else weight._targets
     read = weight.inputs.get("read")
     return {
         "initial": weight.initial,
-        "lowest": weight._levels[0] - 1,
-        "units": [located(unit) for unit in units.values()],
+        "lowest": weight.lowest,
+        "units": [located(unit) for unit in weight.units.values()],
         "read": read and located(read),
     }
 
@@ -73,14 +71,6 @@ def answers(neuron: Indices, time_ms: Floats, key: Mapping[str, Any]) -> dict[st
         trials.append({**reported(spikes, key), "weights": changed})
         before = now
     return {"trials": trials}
-
-
-def overran(trial: int, interval: float) -> str:
-    """Why a trial, and all that follow it, cannot be read."""
-    return (
-        f"trial {trial} had not settled within its {interval:g} ms, so neither it nor any later "
-        "one can be read; raise the key 'interval'"
-    )
 
 
 def reported(spikes: tuple[Indices, Floats], key: Mapping[str, Any]) -> dict[str, list[str]]:

@@ -6,7 +6,7 @@ from os import PathLike
 
 from cellassembly import InputError
 from cellassembly.diagrams.diagram import Diagram
-from cellassembly.diagrams.dot import _quoted
+from cellassembly.diagrams.dot import quoted
 from cellassembly.diagrams.graph import Edge, Graph, Node
 from patterns.threads.grounding import Address, GroundThread, Move, ground
 from patterns.threads.links import memory_item, weight_of
@@ -153,11 +153,11 @@ def _shortened(node: Node) -> Node:
 def _to_dot(graph: Graph) -> str:
     statements = ["rankdir=LR", 'node [shape=box, style=rounded, fontname="Helvetica"]']
     for number, node in enumerate(graph.nodes):
-        label = _quoted(*filter(None, (node.label, node.detail)))
+        label = quoted(*filter(None, (node.label, node.detail)))
         look = "shape=point" if node.shape == "start" else f"peripheries={1 + node.accepting}"
         statements.append(f"n{number} [label={label}, {look}]")
     for edge in graph.edges:
-        label = _quoted(*edge.lines)
+        label = quoted(*edge.lines)
         look = "style=dashed" if edge.dashed else "style=solid"
         statements.append(f"n{edge.source} -> n{edge.target} [label={label}, {look}]")
     return "digraph program {\n" + "".join(f"    {line};\n" for line in statements) + "}\n"

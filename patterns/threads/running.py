@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from cellassembly import InputError, Result
+from cellassembly import Group, Result
 from cellassembly.errors import DecodeError
+from cellassembly.models import REFERENCE, ModelRun, refuse_reference
 from cellassembly.progress import progress
 from cellassembly.verdict import Verdict
-from patterns.threads.answers import overran
 from patterns.threads.circuit import ProgramCircuit
 from patterns.threads.decoding import Decoder
 from patterns.threads.live import FIRST_TRIAL, LiveProgram, Options, compiled
-from patterns.threads.log import log
 from patterns.threads.program import Program
 from patterns.threads.reference import VirtualMachine
 from patterns.threads.terms import Term
-from patterns.threads.trials import MAX_ROUNDS, Interrupt, Trial, WeightKey
+from patterns.threads.trial_log import log
+from patterns.threads.trials import MAX_ROUNDS, Interrupt, Trial, WeightKey, overran
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +32,7 @@ _CHOICE_MS = 60.0
 
 
 @dataclass(frozen=True)
-class ProgramRun:
+class ProgramRun(ModelRun):
     """The trials, decoded from `result`. On the reference there is no result and no circuit."""
 
     program: Program
@@ -44,18 +44,15 @@ class ProgramRun:
         """Stimuli, feedback, choices, weight changes and effectors, a line each."""
         return [line for trial in self.trials for line in log(trial)]
 
-    def raster(self, start: float | None = None, stop: float | None = None) -> "Figure":
-        """Draw a row of spikes for each stream, active thread and effector."""
-        if self.result is None or self.circuit is None:
-            raise InputError("the reference has no spikes to draw; run on nest or brian2")
-        rows = self.circuit.rows(self.result, start, stop)
-        return self.result.raster(rows, start=start, stop=stop)
-
     def plot_weights(self) -> "Figure":
         """Draw each weight that changed, trial by trial."""
         from patterns.threads.plots import weights_over_trials
 
         return weights_over_trials(self.program, self.trials)
+
+    def _rows(self, start: float | None, stop: float | None) -> list[Group]:
+        assert self.circuit is not None and self.result is not None
+        return self.circuit.rows(self.result, start, stop)
 
 
 def prepare(
@@ -109,7 +106,7 @@ def run(
 ) -> ProgramRun:
     """See ``Program.run``."""
     interrupts = program.interrupts(trials)
-    if backend == "reference":
+    if backend == REFERENCE:
         machine = _reference(program, options)
         return ProgramRun(program, [machine.trial(interrupt) for interrupt in interrupts])
     live = _start(program, interrupts, backend, options)
@@ -125,6 +122,7 @@ def verify(
     **options: Unpack[Options],
 ) -> Verdict:
     """See ``Program.verify``."""
+    refuse_reference(backend)
     interrupts = program.interrupts(trials)
     live = _start(program, interrupts, backend, options)
     replay = Replay(program, options.get("max_rounds", MAX_ROUNDS))

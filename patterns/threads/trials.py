@@ -93,3 +93,11 @@ def never_settles(rounds: int, threads: Sequence[Term]) -> str:
 def unheard(stream: Term, sense: Term) -> str:
     """The warning for a sensor that no thread answers."""
     return f"no thread of {text(stream)} matches {text(sense)}; it starts nothing"
+
+
+def overran(trial: int, interval: float) -> str:
+    """Why a trial, and all that follow it, cannot be read."""
+    return (
+        f"trial {trial} had not settled within its {interval:g} ms, so neither it nor any later "
+        "one can be read; raise the key 'interval'"
+    )

@@ -27,6 +27,7 @@ class Weight(Pattern):
     """
 
     hops: ClassVar[int]
+    units: dict[int, Group]
 
     def __init__(
         self,
@@ -45,6 +46,7 @@ class Weight(Pattern):
                 raise InputError(unknown("change", change, CHANGES))
         self._input("probe")
         self._levels = range(min(initial, 0) + 1, max(initial, 1) + 1)
+        self.lowest = self._levels[0] - 1
         self._wire({change: self._input(change) for change in CHANGES if change in changes})
 
     def value(self, result: Result, at: float) -> int:
@@ -52,7 +54,7 @@ class Weight(Pattern):
         on = self._units_on(result, at)
         if on != sorted(on, reverse=True):
             raise DecodeError(f"at {at:g} ms the spikes of {self.name!r} show no one weight")
-        return self._levels[0] - 1 + sum(on)
+        return self.lowest + sum(on)
 
     def _wire(self, requests: Mapping[str, Group]) -> None:
         raise NotImplementedError
@@ -91,20 +93,20 @@ class LatchWeight(Weight):
 
     def _wire(self, requests: Mapping[str, Group]) -> None:
         net = self.net
-        self._units = {level: self._assembly(f"at least {level}") for level in self._levels}
-        for level, unit in self._units.items():
+        self.units = {level: self._assembly(f"at least {level}") for level in self._levels}
+        for level, unit in self.units.items():
             if level <= self.initial:
                 net.ignite(unit, when=net.power_on())
-        for level, turns_on, gate in self._switches(requests, self._units):
+        for level, turns_on, gate in self._switches(requests, self.units):
             if turns_on:
-                net.ignite(self._units[level], when=gate)
+                net.ignite(self.units[level], when=gate)
             else:
-                net.suppress(self._units[level], by=gate)
-        passed = self._gate("passed", [self.inputs["probe"], self._units[1]], internal=False)
+                net.suppress(self.units[level], by=gate)
+        passed = self._gate("passed", [self.inputs["probe"], self.units[1]], internal=False)
         self.outputs["passed"] = passed
 
     def _units_on(self, result: Result, at: float) -> list[bool]:
-        return [_was_active(result, unit, at, at) for unit in self._units.values()]
+        return [_was_active(result, unit, at, at) for unit in self.units.values()]
 
 
 class PlasticWeight(Weight):
@@ -126,22 +128,22 @@ class PlasticWeight(Weight):
         for port in (*requests.values(), self._input("read")):
             net.ignite(asked, when=port)
         sources = {level: self._relay(f"pre {level}") for level in self._levels}
-        self._targets = {level: self._gate(f"post {level}") for level in self._levels}
+        self.units = {level: self._gate(f"post {level}") for level in self._levels}
         self.bundles = []
         for level, source in sources.items():
             net.ignite(source, when=asked)
             start = rule.max_weight * (level <= self.initial)
-            bundle = net.connect(source, self._targets[level], weight=start, plasticity=rule)
+            bundle = net.connect(source, self.units[level], weight=start, plasticity=rule)
             self.bundles.append(bundle)
         net.ignite(sources[1], when=self.inputs["probe"])
-        passed = self._gate("passed", [self._targets[1]], internal=False)
+        passed = self._gate("passed", [self.units[1]], internal=False)
         self.outputs["passed"] = passed
 
         echoes = {change: self._gate(f"echo of {change}") for change in requests}
         for change, echo in echoes.items():
             net.ignite(echo, when=requests[change], delay=late + hop)
-        for level, turns_on, gate in self._switches(echoes, self._targets):
-            net.ignite((self._targets if turns_on else sources)[level], when=gate)
+        for level, turns_on, gate in self._switches(echoes, self.units):
+            net.ignite((self.units if turns_on else sources)[level], when=gate)
             net.suppress(gate, by=asked, delay=4 * hop)
         # Neither the test nor the pairing is a transmission.
         for hops in (2, 4):
@@ -150,7 +152,7 @@ class PlasticWeight(Weight):
     def held(self, bundles: Iterable[Floats]) -> int:
         """The weight for what ``Simulation.weights(self.bundles)`` gives, after a read."""
         half = self._rule.max_weight / 2
-        return self._levels[0] - 1 + sum(bool(bundle.mean() > half) for bundle in bundles)
+        return self.lowest + sum(bool(bundle.mean() > half) for bundle in bundles)
 
     def _units_on(self, result: Result, at: float) -> list[bool]:
         reads = result.onsets(self.inputs["read"])
@@ -158,7 +160,7 @@ class PlasticWeight(Weight):
             raise DecodeError(f"{self.name!r} has had no volley on 'read' before {at:g} ms")
         read = float(reads[reads <= at][-1])
         until = read + 4 * self.net.strengths().hop
-        return [_was_active(result, unit, read, until) for unit in self._targets.values()]
+        return [_was_active(result, unit, read, until) for unit in self.units.values()]
 
 
 FORMS: dict[str, type[Weight]] = {"latch": LatchWeight, "plastic": PlasticWeight}

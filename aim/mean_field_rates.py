@@ -51,7 +51,7 @@ def mean_field(column: Column, schedule: Schedule, constants: Constants = DEFAUL
             if step % 16 == 0 and np.abs(change).max() < _SETTLED_HZ:
                 courses[step:last] = rates
                 break
-    time_ms = np.arange(1, steps + 1) * (schedule.duration / steps)
+    time_ms = np.arange(1, steps + 1, dtype=np.float64) * (schedule.duration / steps)
     return Activity(column, schedule, time_ms, dict(zip(names, courses.T, strict=True)))
 
 
