@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from importlib.metadata import EntryPoint, entry_points
 from os import PathLike
@@ -55,7 +56,21 @@ def parse_toml(text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cause, _, place = str(error).partition(" (at ")
+        cause += _likely_cause(text, place)
         raise InputError(f"not valid TOML: {cause}", place=place.rstrip(")")) from None
+
+
+def _likely_cause(text: str, place: str) -> str:
+    """What a word processor or a Windows path put there, and tomllib does not name."""
+    found = re.match(r"line (\d+), column (\d+)", place)
+    if not found:
+        return ""
+    line, column = text.split("\n")[int(found[1]) - 1], int(found[2]) - 1
+    if not (character := line[column : column + 1]).isascii():
+        return f"; there is a {unicodedata.name(character, repr(character)).lower()} here"
+    if "\\" in line[max(column - 2, 0) : column]:
+        return "; write a path with / in place of each backslash"
+    return ""
 
 
 def _kinds() -> dict[str, EntryPoint]:

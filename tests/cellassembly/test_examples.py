@@ -59,3 +59,18 @@ def test_a_changed_file_is_kept(command, tmp_path):
 def test_a_wrong_name_copies_nothing(command, tmp_path, names, cause):
     done = command("examples", *names, "-o", tmp_path)
     assert done.status == 2 and cause in done.err and not files_in(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ('program =\xa0"a.threads"', "no-break space"),
+        ("program = \u201ca.threads\u201d", "left double quotation mark"),
+        (r'program = "C:\Users\a.threads"', "backslash"),
+        (r'program = "my\a.threads"', "backslash"),
+    ],
+)
+def test_a_slip_in_editing_an_example_is_named(command, tmp_path, line, cause):
+    (tmp_path / "mine.toml").write_text(f'kind = "threads"\n{line}\n', encoding="utf-8")
+    done = command("run", tmp_path / "mine.toml")
+    assert done.status == 2 and "line 2" in done.err and cause in done.err
