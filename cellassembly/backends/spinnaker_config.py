@@ -18,7 +18,7 @@ def require_installed() -> None:
     from cellassembly.backends import is_installed
 
     if not is_installed("spynnaker"):
-        raise BackendError("sPyNNaker is not installed; `pip install 'cellassembly[spinnaker]'`")
+        raise BackendError('sPyNNaker is not installed; `pip install "cellassembly[spinnaker]"`')
 
 
 def require_board() -> None:

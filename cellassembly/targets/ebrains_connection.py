@@ -54,7 +54,7 @@ def client_module() -> ModuleType:
         from nmpi import nmpi_user
     except ImportError:
         raise BackendError(
-            "the EBRAINS client is not installed: pip install 'cellassembly[ebrains]'"
+            'the EBRAINS client is not installed: pip install "cellassembly[ebrains]"'
         ) from None
     return nmpi_user
 

@@ -20,7 +20,7 @@ def digit_words(active: int) -> Spikes:
     except ImportError:
         raise InputError(
             "the digits come with scikit-learn, which is not installed: "
-            "pip install 'cellassembly[digits]'"
+            'pip install "cellassembly[digits]"'
         ) from None
     ink = load_digits().data
     words = np.zeros(ink.shape, bool)

@@ -56,7 +56,8 @@ def launch(arguments, ranks=1):
 @cache
 def has_mpi():
     asks = "import nest; print(nest.build_info['have_mpi'])"
-    return bool(shutil.which("mpirun")) and "True" in launch([sys.executable, "-c", asks]).stdout
+    possible = backends.is_installed("nest") and shutil.which("mpirun")
+    return bool(possible) and "True" in launch([sys.executable, "-c", asks]).stdout
 
 
 @pytest.fixture
