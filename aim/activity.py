@@ -8,8 +8,9 @@ import numpy as np
 
 from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
 from aim.schedule import Schedule
-from cellassembly import InputError, Result, checks
+from cellassembly import Result, checks
 from cellassembly.arrays import Floats
+from cellassembly.models import ModelRun
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,11 +40,12 @@ class States(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Activity:
+class Activity(ModelRun):
     """The mean rate in Hz of each attractor, of "E", "inhibitory", "positive" and "negative".
 
     ``courses[name][k]`` covers the even span that ends at ``time_ms[k]``. "E" is the excitatory
-    cells of no attractor. `result` holds the spikes, where the rates were counted from some.
+    cells of no attractor. `result` holds the spikes, where the rates were counted from some,
+    and `name` is the one that the column was wired by.
     """
 
     column: Column
@@ -51,6 +53,7 @@ class Activity:
     time_ms: Floats = field(repr=False)
     courses: Mapping[str, Floats] = field(repr=False)
     result: Result | None = field(default=None, repr=False)
+    name: str = field(default="", repr=False)
 
     def between(self, start: float, stop: float) -> dict[str, float]:
         """The mean rates between two times, over at least one span."""
@@ -124,16 +127,6 @@ class Activity:
 
         return plot_courses(self, title=title, ax=ax)
 
-    def raster(
-        self, *, name: str = "", title: str | None = None, ax: "Axes | None" = None
-    ) -> "Figure":
-        """Draw the spikes, sorted by attractor. `name` is the one that the column was wired by."""
-        if self.result is None:
-            raise InputError("rate cells have no spikes to draw; use plot(), or a simulator")
-        return self.result.raster(
-            [f"{name}/{row}" if name else row for row in self.names], title=title, ax=ax
-        )
-
     @property
     def names(self) -> list[str]:
         """The groups worth showing: all but valences that are neither linked nor driven."""
@@ -151,6 +144,9 @@ class Activity:
     @property
     def _last_rest(self) -> float:
         return self.windows(self.schedule)[1][0]
+
+    def _rows(self, start: float | None, stop: float | None) -> list[str]:
+        return [f"{self.name}/{row}" if self.name else row for row in self.names]
 
     def _course(self, name: str, start: float, stop: float) -> Floats:
         return self.courses[name][(self.time_ms > start) & (self.time_ms <= stop)]

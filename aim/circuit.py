@@ -6,12 +6,13 @@ import numpy as np
 
 from aim import design, design_goal
 from aim.activity import Activity
-from aim.circuit_cells import IN_DEGREE, Background, Named, block, group_sizes, held_at, weight_for
-from aim.circuit_ports import CLEAR, Ports
+from aim.circuit_cells import IN_DEGREE, Background, block, group_sizes, held_at, weight_for
+from aim.circuit_ports import CLEAR, PortCells
 from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
 from aim.plasticity import SPREAD, order_rule
 from aim.schedule import Schedule
 from cellassembly import Connection, InputError, Network, Result, Simulation
+from cellassembly.ports import Ports
 
 DEFAULT_SIZE = 2500
 BIN = 10.0
@@ -55,12 +56,12 @@ class ColumnCircuit:
             weight_for(design.EXCITATORY_CELL, drive, IN_DEGREE * self.active_rate)
             for drive in (design.BASIC, design.ASSOCIATION, _GOAL)
         )
-        self.groups = Named()
+        self.groups = Ports("group")
         self.blocks: dict[tuple[str, str], Connection] = {}
         self._add_cells(sizes)
         self._wire_fixed_blocks()
         self._wire_links()
-        self._ports = Ports(net, self._prefix, self.groups, self._wire_goals())
+        self._ports = PortCells(net, self._prefix, self.groups, self._wire_goals())
         self.inputs, self.outputs = self._ports.inputs, self._ports.outputs
 
     def present(self, schedule: Schedule) -> None:
@@ -79,7 +80,7 @@ class ColumnCircuit:
             cells = result.group(ours).neurons
             times = result.time_ms[(result.neuron >= cells.start) & (result.neuron < cells.stop)]
             courses[name] = np.diff(np.searchsorted(times, edges)) / (ours.size * seconds)
-        return Activity(self.column, schedule, edges[1:], courses, result)
+        return Activity(self.column, schedule, edges[1:], courses, result, self.name)
 
     def mean_weights(self, simulation: Simulation) -> dict[tuple[str, str], float]:
         """The mean weight now, in nA, of each of a plastic column's `blocks`."""

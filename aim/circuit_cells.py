@@ -8,9 +8,7 @@ import numpy as np
 
 from aim.column import INHIBITORY, UNASSIGNED, VALENCES, Column
 from cellassembly import Cell, Connection, Group, InputError, Network, Pairs, Stdp, checks
-from cellassembly.arrays import Floats
 from cellassembly.connectors import Indices
-from cellassembly.errors import unknown
 from cellassembly.seeds import generator
 from cellassembly.strengths import response
 
@@ -22,13 +20,6 @@ _INHIBITORY_SHARE, _VALENCE_SHARE, _CODING_LEVEL = 0.2, 0.05, 0.06
 _SMALLEST_GROUP = 40
 _HUM_SOURCES, _HUM_RATE, _HUM_INPUTS = 64, 100.0, 4
 _KICK_SOURCES = 400
-
-
-class Named(dict[str, Group]):
-    """Groups by name, which suggests the nearest name for an unknown one."""
-
-    def __missing__(self, name: str) -> Group:
-        raise InputError(unknown("name", name, self))
 
 
 def group_sizes(column: Column, size: int) -> dict[str, int]:
@@ -114,7 +105,8 @@ class Background:
     def kick(self, group: Group, rate: float, height: float) -> None:
         """Raise each cell's potential by `height` mV, `rate` times a second."""
         net, cell = self._net, self._net.cell_of(group)
-        times: Floats = net.timestep * np.arange(round(cell.tau_membrane * 10 / net.timestep))
+        steps = round(cell.tau_membrane * 10 / net.timestep)
+        times = net.timestep * np.arange(steps, dtype=np.float64)
         weight = height / response(cell, cell.tau_excitation, times).max()
         sources = _dealt(net, self._kicks, group, round(rate / self._kick_rate))
         net.connect(self._kicks, group, _pairs(sources), weight=weight)

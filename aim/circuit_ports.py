@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from aim import design
-from aim.circuit_cells import Named, weight_for
+from aim.circuit_cells import weight_for
 from aim.column import INHIBITORY, RESERVED, UNASSIGNED
 from aim.schedule import Stimulus
 from cellassembly import Group, Network, Pairs
+from cellassembly.ports import Ports
 
 CLEAR = "clear"
 
@@ -19,7 +20,7 @@ _ON, _OFF = 0.7, 0.2  # the shares of the active rate at which an output starts 
 _METER_CELLS = 3
 
 
-class Ports:
+class PortCells:
     """Inputs and outputs for a column's `groups`.
 
     A stimulus of an attractor also holds the inhibitory cells `attention` mV lower.
@@ -30,7 +31,7 @@ class Ports:
     ) -> None:
         self._net, self._prefix, self._groups, self._attention = net, prefix, groups, attention
         self._sources: dict[tuple[str, float], list[tuple[Group, set[int]]]] = {}
-        self.inputs, self.outputs = Named(), Named()
+        self.inputs, self.outputs = Ports("input"), Ports("output")
         for name in groups:
             if name != UNASSIGNED:
                 port = CLEAR if name == INHIBITORY else name

@@ -1,6 +1,7 @@
 """What a column knows: its attractors, and how they are linked."""
 
 from collections.abc import Iterable
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Unpack
 
 from cellassembly import InputError, Network, checks
@@ -92,6 +93,19 @@ class Column:
         from aim.circuit import ColumnCircuit
 
         return ColumnCircuit(net, self, name, **options)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the attractors, links and valences to a versioned ``.npz`` file."""
+        from aim.column_storage import save
+
+        save(self, path)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "Column":
+        """Read a column that `save` wrote."""
+        from aim.column_storage import load
+
+        return load(path)
 
     def __repr__(self) -> str:
         return f"<Column of {list(self.attractors)}: {len(self.links) // 2} associations>"

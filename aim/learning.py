@@ -1,6 +1,5 @@
 """Learning on the rate network's own synapses."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple
 from itertools import pairwise
@@ -16,6 +15,7 @@ from aim.rate_network import RateNetwork
 from aim.schedule import Schedule
 from cellassembly import InputError, checks
 from cellassembly.arrays import Floats
+from cellassembly.cores import thread_count
 from cellassembly.progress import progress
 from cellassembly.seeds import generator
 
@@ -61,7 +61,7 @@ def learn(
             bar.update()
     synapses.weight[:] = plastic.stable
     courses = dict(zip(synapses.groups, (sums / sizes).T, strict=True))
-    time_ms = np.arange(1, steps + 1) * (schedule.duration / steps)
+    time_ms = np.arange(1, steps + 1, dtype=np.float64) * (schedule.duration / steps)
     return Activity(network.column, schedule, time_ms, courses)
 
 
@@ -102,7 +102,7 @@ def _shares(network: RateNetwork, threads: int | None) -> list[tuple[int, int]]:
     """A range of cells for each thread, with as many synapses in each."""
     starts = network.synapses.starts
     if threads is None:
-        threads = min(os.cpu_count() or 1, int(starts[-1]) // SYNAPSES_WORTH_A_THREAD + 1)
+        threads = min(thread_count(), int(starts[-1]) // SYNAPSES_WORTH_A_THREAD + 1)
     count = min(checks.whole("threads", threads), network.synapses.cells)
     firsts = starts.searchsorted(np.arange(count) * starts[-1] // count).tolist()
     return list(pairwise([*firsts, network.synapses.cells]))

@@ -13,6 +13,8 @@ from aim.schedule import Schedule
 from cellassembly import InputError, checks
 from cellassembly.errors import unknown
 
+__all__ = ["direction_course", "goal_course", "pairing", "sequence", "teach"]
+
 HOLDING, SHOWING, SILENCING = 3.0, 30.0, -8.0
 """Strengths with which a group fires just while it is shown, whatever it has learned."""
 SECOND_CHOICE = 0.95

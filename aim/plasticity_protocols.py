@@ -10,6 +10,8 @@ from aim.schedule import Schedule
 from cellassembly import InputError, Network, checks
 from cellassembly.errors import unknown
 
+__all__ = ["direction_course", "goal_course", "repeated_sequence", "teach"]
+
 REPEATS, MAX_REPEATS = 10, 1000
 CLEARING, PAUSE = 100.0, 300.0
 """The ms that end an episode: long enough that STDP does not pair it with the next."""

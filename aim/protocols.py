@@ -3,6 +3,8 @@
 from aim.column import Column
 from aim.schedule import Schedule
 
+__all__ = ["PAPER_PHASES", "SPIKING_PHASES", "anticipation", "goal_direction", "primed_choice"]
+
 PAPER_PHASES = (100.0, 100.0, 100.0)
 """Rest, input and delay, in ms."""
 SPIKING_PHASES = (500.0, 200.0, 500.0)

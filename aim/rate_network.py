@@ -1,6 +1,5 @@
 """The reference: equations 2.1 to 2.3, cell by cell and synapse by synapse."""
 
-import os
 from collections.abc import Sequence
 from functools import partial
 from os import PathLike
@@ -15,11 +14,11 @@ from aim.schedule import Schedule
 from aim.synapses import Synapses, wire
 from cellassembly import InputError, checks
 from cellassembly.arrays import Floats
+from cellassembly.cores import thread_count
 from cellassembly.errors import unknown
 from cellassembly.progress import progress
 
 ORDERS = ("synchronous", "random")
-MAX_THREADS = 1024
 _TOGETHER = 16
 
 
@@ -61,7 +60,7 @@ class RateNetwork:
             raise InputError(unknown("order", order, ORDERS))
         schedule.check(self.column)
         ones = np.ones((len(self.synapses.groups), len(self.synapses.groups), 1))
-        how = self.constants, self.seed, order, _threads(threads)
+        how = self.constants, self.seed, order, thread_count(threads)
         return _run([self.column], schedule, self.synapses, ones, *how)[0]
 
     def learn(
@@ -84,8 +83,8 @@ class RateNetwork:
 
         save(self, path)
 
-    @staticmethod
-    def load(path: str | PathLike[str]) -> "RateNetwork":
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "RateNetwork":
         """The network that `save` wrote."""
         from aim.storage import load
 
@@ -105,7 +104,7 @@ def run_many(
 
     The columns must have the same attractors; 16 at a time share one pass over the synapses.
     """
-    columns, threads = list(columns), _threads(threads)
+    columns, threads = list(columns), thread_count(threads)
     seed = checks.whole("seed", seed, at_least=0)
     for column in columns:
         if column.attractors != columns[0].attractors:
@@ -153,10 +152,3 @@ def _drive(names: list[str], schedule: Schedule, constants: Constants, step: int
         if round(start / constants.timestep) <= step < round(stop / constants.timestep):
             drive[name] += strength * usual.get(name, constants.stimulus)
     return np.array(list(drive.values()), float)
-
-
-def _threads(asked: int | None) -> int:
-    if asked is not None:
-        return checks.whole("threads", asked, at_most=MAX_THREADS)
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return allowed or 1

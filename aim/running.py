@@ -7,15 +7,14 @@ from aim.activity import Activity, listed
 from aim.circuit import DEFAULT_SIZE, ColumnCircuit
 from aim.column import Column
 from aim.constants import DEFAULTS, Constants
-from aim.mean_field import mean_field
+from aim.mean_field_rates import mean_field
 from aim.protocols import PAPER_PHASES, SPIKING_PHASES, Phases
 from aim.schedule import Schedule
 from cellassembly import Faults, InputError, Network
 from cellassembly.errors import unknown
+from cellassembly.models import REFERENCE, refuse_reference
 from cellassembly.progress import progress
 from cellassembly.verdict import Verdict
-
-REFERENCE = "reference"
 
 
 class Options(TypedDict, total=False):
@@ -72,8 +71,7 @@ def verify(
     column: Column, schedule: Schedule, backend: str | None = None, **options: Unpack[Options]
 ) -> Verdict:
     """See Column.verify."""
-    if backend == REFERENCE:
-        raise InputError("verify compares a simulator with the reference; choose nest or brian2")
+    refuse_reference(backend)
     expected = run(column, schedule, REFERENCE, **options)
     return compare(run(column, schedule, backend, **options), expected)
 

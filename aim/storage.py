@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from aim.column import Column
+from aim.column_storage import LAYOUT, from_arrays, require, to_arrays
 from aim.constants import Constants
 from aim.rate_network import RateNetwork
 from aim.synapses import Synapses
-from cellassembly import InputError, checks
+from cellassembly import InputError
 from cellassembly.errors import unknown
 from cellassembly.files import archives
 from cellassembly.files.atomic import write_files
 
 FORMAT_VERSION = 1
 _LAYOUT = {
-    **dict.fromkeys(("attractors", "valences", "constant_names"), ("U", 1)),
-    **dict.fromkeys(("constants", "link_strengths", "scale", "weight"), ("f", 1)),
+    **LAYOUT,
+    "constant_names": ("U", 1),
+    **dict.fromkeys(("constants", "scale", "weight"), ("f", 1)),
     **dict.fromkeys(("starts", "pre"), ("iu", 1)),
-    "links": ("U", 2),
     "seed": ("U", 0),  # As text, since a seed may be wider than 64 bits.
 }
 
@@ -30,10 +30,7 @@ def save(network: RateNetwork, path: str | PathLike[str]) -> None:
     """See ``RateNetwork.save``. The wiring is kept too, so no later way of drawing it matters."""
     column, synapses, constants = network.column, network.synapses, asdict(network.constants)
     arrays = {
-        "attractors": column.attractors,
-        "valences": [column.valences.get(name, "") for name in column.attractors],
-        "links": np.array(list(column.links), str).reshape(-1, 2),
-        "link_strengths": np.array(list(column.links.values()), float),
+        **to_arrays(column),
         "constant_names": list(constants),
         "constants": np.array(list(constants.values()), float),
         "seed": str(network.seed),
@@ -48,30 +45,17 @@ def load(path: str | PathLike[str]) -> RateNetwork:
     arrays = archives.unpack(Path(path), FORMAT_VERSION, _LAYOUT)
     try:
         seed = arrays["seed"].item()
-        _require("seed", seed.isdecimal() and len(seed) < 1000)
-        network = RateNetwork(_column(arrays), _constants(arrays), seed=int(seed))
+        require("seed", seed.isdecimal() and len(seed) < 1000)
+        network = RateNetwork(from_arrays(arrays), _constants(arrays), seed=int(seed))
         network.synapses = _synapses(arrays, network.synapses)
     except InputError as error:
         raise error.at(path) from None
     return network
 
 
-def _column(arrays: dict[str, Any]) -> Column:
-    column = Column(arrays["attractors"].tolist())
-    _require("valences", len(arrays["valences"]) == len(column.attractors))
-    _require("links", arrays["links"].shape == (len(arrays["link_strengths"]), 2))
-    for attractor, valence in zip(column.attractors, arrays["valences"].tolist(), strict=True):
-        if valence:
-            column.give_valence(attractor, valence)
-    for pair, strength in zip(arrays["links"].tolist(), arrays["link_strengths"], strict=True):
-        pre, post = map(column.attractor, pair)
-        column.links[pre, post] = checks.number("a link's strength", strength, at_least=0)
-    return column
-
-
 def _constants(arrays: dict[str, Any]) -> Constants:
     names, numbers = arrays["constant_names"].tolist(), arrays["constants"].tolist()
-    _require("constants", len(names) == len(numbers))
+    require("constants", len(names) == len(numbers))
     types = {field.name: field.type for field in fields(Constants)}
     values: dict[str, Any] = {}
     for name, number in zip(names, numbers, strict=True):
@@ -85,12 +69,12 @@ def _synapses(arrays: dict[str, Any], drawn: Synapses) -> Synapses:
     """Checked in full, as compiled kernels index with them."""
     starts, pre, scale = arrays["starts"].astype(np.int64), arrays["pre"], arrays["scale"]
     weight = arrays["weight"]
-    _require("starts", len(starts) == drawn.cells + 1 and (starts[1:] >= starts[:-1]).all())
-    _require("starts", starts[0] == 0 and starts[-1] == len(pre))
-    _require("pre", len(pre) and pre.min() >= 0 and pre.max() < drawn.cells)
-    _require("pre", np.isin(np.flatnonzero(pre[1:] <= pre[:-1]) + 1, starts).all())
-    _require("weight", len(weight) == len(pre) and (abs(weight) < np.finfo(np.float32).max).all())
-    _require("scale", len(scale) == len(drawn.groups) and (np.isfinite(scale) & (scale > 0)).all())
+    require("starts", len(starts) == drawn.cells + 1 and (starts[1:] >= starts[:-1]).all())
+    require("starts", starts[0] == 0 and starts[-1] == len(pre))
+    require("pre", len(pre) and pre.min() >= 0 and pre.max() < drawn.cells)
+    require("pre", np.isin(np.flatnonzero(pre[1:] <= pre[:-1]) + 1, starts).all())
+    require("weight", len(weight) == len(pre) and (abs(weight) < np.finfo(np.float32).max).all())
+    require("scale", len(scale) == len(drawn.groups) and (np.isfinite(scale) & (scale > 0)).all())
     return replace(
         drawn,
         scale=dict(zip(drawn.groups, scale.tolist(), strict=True)),
@@ -98,8 +82,3 @@ def _synapses(arrays: dict[str, Any], drawn: Synapses) -> Synapses:
         pre=pre.astype(np.uint16),
         weight=weight.astype(np.float32),
     )
-
-
-def _require(name: str, holds: object) -> None:
-    if not holds:
-        raise InputError(f"array {name!r} does not fit the column")

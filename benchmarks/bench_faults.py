@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from benchmarks.measure import random_machine
 from cellassembly import Faults
 from cellassembly.backends.quiet import quiet
-from patterns import Machine, read_machine
+from patterns import Machine
 from patterns.machines.cube_machine import CubeMachine
 from patterns.machines.machine import Step
 from patterns.machines.running import prepare
@@ -76,7 +76,7 @@ def main() -> None:
     parser.add_argument("--inputs", type=int, default=100, help="a seed, on the curve")
     parser.add_argument("--seeds", type=int, default=3, help="a point of the curve")
     options = parser.parse_args()
-    machine = read_machine(options.machine) if options.machine else random_machine(57)
+    machine = Machine.load(options.machine) if options.machine else random_machine(57)
     print(f"Errors of {machine}")
     print("| Weight noise | Threshold noise | Dead cells | Seeds x inputs | Uniform | Covering |")
     print("| --- " * 6 + "|")

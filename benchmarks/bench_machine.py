@@ -10,11 +10,11 @@ import time
 from benchmarks import neal_manner
 from benchmarks.measure import best_seconds, random_machine, report
 from cellassembly.backends.quiet import quiet
-from patterns import read_machine
+from patterns import Machine
 
 
 def main() -> None:
-    machine = read_machine(sys.argv[1]) if len(sys.argv) > 1 else random_machine(57)
+    machine = Machine.load(sys.argv[1]) if len(sys.argv) > 1 else random_machine(57)
     inputs = random.Random(0).choices(machine.inputs, k=50)
     expected = [step.state for step in machine.trace(inputs)]
     assert machine.run(inputs, "nest").states == expected

@@ -7,7 +7,7 @@ from benchmarks.measure import best_seconds, report
 from cellassembly import Network
 from cellassembly.backends.quiet import quiet
 from cellassembly.experiments import load_experiment
-from patterns.threads import read_program
+from patterns.threads import Program
 
 MODELS = Path(__file__).parent.parent / "configs" / "threads"
 
@@ -20,7 +20,7 @@ def size(objects: int) -> tuple[int, int]:
         for stimulus in ("see([sensor(o{})])", "sort(left,right)([sensor(o{},left,right)])")
     ]
     net = Network()
-    read_program(MODELS / "sorting.threads").wire(net, stimuli)
+    Program.load(MODELS / "sorting.threads").wire(net, stimuli)
     return net.neurons, len(net.arrays().pre)
 
 

@@ -3,19 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cellassembly import Group, InputError, Network, OneToOne, Result
-from cellassembly.errors import unknown
+from cellassembly import AllToOne, Group, InputError, Network, OneToOne, Result
+from cellassembly.ports import Ports
 from cellassembly.simulation import Built, Simulation
 from cellassembly.stimuli import to_steps
 from cognon.circuit_wiring import Dendrites
 from cognon.neurons import Cognons
-from cognon.timing import Timing
+from cognon.timing import DRIVE, Timing
 from cognon.words import as_words
-
-
-class _Ports(dict[str, Group]):
-    def __missing__(self, name: str) -> Group:
-        raise InputError(unknown("port", name, self))
 
 
 class CognonCircuit:
@@ -50,10 +45,10 @@ class CognonCircuit:
         if (net.timestep, net.delay) != (1, 1):
             raise InputError("cognons need a network whose timestep and delay are 1 ms")
         timing = Timing.of(cognons, frozen=frozen, slot=slot)
-        self.net, self.name, self.frozen, self._cognons = net, name, frozen, cognons
+        self.net, self.name, self.frozen, self.cognons = net, name, frozen, cognons
         self.slot, self.period = float(timing.slot), float(timing.period)
         prefix = f"{name}/" if name else ""
-        ports = self.inputs = _Ports()
+        ports = self.inputs = Ports("input")
         for mode in ("recall",) if frozen else ("teach", "recall"):
             ports[mode] = net.gate(f"{prefix}in:{mode}")
         word = ports["word"] = net.gate(f"{prefix}in:word", size=cognons.inputs)
@@ -62,16 +57,25 @@ class CognonCircuit:
             self._synapses, to_soma = None, dendrites.freeze(word)
         else:
             self._synapses, to_soma = dendrites.make_plastic(word, ports["teach"], ports["recall"])
-        self.outputs = _Ports(soma=dendrites.soma)
+        self.outputs = Ports("output", [("soma", dendrites.soma)])
         self.compartments, self.pacers = dendrites.compartments, dendrites.pacers
         self.teach_latency = net.strengths().latency + to_soma
         self.latency = self.teach_latency + timing.wait
         self._halfway = (1 + timing.weak / timing.strong) / 2
         self._presented = np.empty(0)
 
+    def add_teach_ports(self) -> None:
+        """Add ``inputs["teach:N"]`` for each neuron N: like "teach", for that neuron alone."""
+        if self.frozen:
+            raise InputError("a frozen circuit cannot be taught")
+        for neuron in range(self.cognons.neurons):
+            port = self.net.gate(f"{self.inputs['teach'].label}:{neuron}")
+            self.net.connect(port, self.pacers["teach"], AllToOne(neuron), strength=DRIVE)
+            self.inputs[f"teach:{neuron}"] = port
+
     def present(self, words: ArrayLike, times: ArrayLike, teach: bool = False) -> None:
         """Schedule a presentation of each word, to be taught or recalled."""
-        rows = as_words(words, self._cognons.inputs, self._cognons.parameters.slots)
+        rows = as_words(words, self.cognons.inputs, self.cognons.parameters.slots)
         starts = to_steps(times, 1.0, "times")
         if len(starts) != len(rows):
             raise InputError(f"give one time for each word, not {len(starts)} for {len(rows)}")
@@ -95,12 +99,12 @@ class CognonCircuit:
     def answers(self, result: Result, times: ArrayLike) -> NDArray[np.int16]:
         """For each presentation and neuron, the slot of the soma's first spike, or 0."""
         starts = to_steps(times, 1.0, "times")
-        answers = np.zeros((len(starts), self._cognons.neurons), np.int16)
+        answers = np.zeros((len(starts), self.cognons.neurons), np.int16)
         neuron, spikes = result.spikes(self.outputs["soma"])
         order = np.argsort(spikes, kind="stable")
         # Slots are read from a little early, for hardware on which each hop is a step faster.
         neuron, spikes = neuron[order], spikes[order] - self.teach_latency // 2
-        span = self.slot * self._cognons.parameters.arrivals
+        span = self.slot * self.cognons.parameters.arrivals
         for answer, start in zip(answers, starts, strict=True):
             within = slice(*np.searchsorted(spikes, [start, start + span]))
             fired, first = np.unique(neuron[within], return_index=True)
@@ -112,7 +116,13 @@ class CognonCircuit:
         if self._synapses is None or self._synapses.plasticity is None:
             raise InputError("a frozen circuit has no plastic synapses to read")
         halfway = self._halfway * self._synapses.plasticity.max_weight
-        return (simulation.weights(self._synapses) > halfway).reshape(self._cognons.strong.shape)
+        return (simulation.weights(self._synapses) > halfway).reshape(self.cognons.strong.shape)
+
+    @property
+    def rows(self) -> list[str]:
+        """For a raster: the ports, compartments and somas, in the order in which spikes pass."""
+        groups = *self.inputs.values(), *self.pacers.values(), self.compartments
+        return [group.label for group in (*groups, self.outputs["soma"])]
 
     def __repr__(self) -> str:
         ports = f"inputs {list(self.inputs)}, outputs {list(self.outputs)}"

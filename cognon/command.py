@@ -13,7 +13,7 @@ from cellassembly.files.atomic import check_writable, write_files
 from cognon import fits, published
 from cognon.parameters import Parameters
 from cognon.plots import MAX_CURVES, plot_theory, theory_curves
-from cognon.search import GAINS, search
+from cognon.searching import GAINS, search
 from cognon.spec import read_search_spec, read_spec
 from cognon.sweeps import sweep
 

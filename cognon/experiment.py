@@ -11,8 +11,8 @@ from cellassembly.experiments.base import HARDWARE, REFERENCE
 from cellassembly.verdict import Verdict
 from cognon import ensemble, running
 from cognon.answers import answers, flattened, key_for
-from cognon.capacity import MAX_NEURONS, MAX_TEST_WORDS, MAX_WORDS, capacity
 from cognon.measures import Capacity, summarise
+from cognon.measuring import MAX_NEURONS, MAX_TEST_WORDS, MAX_WORDS, capacity
 from cognon.parameters import MAX_COMPARTMENTS, MAX_SLOTS, MAX_SYNAPSES, Learning, Parameters
 from cognon.words import check_size
 
@@ -94,9 +94,10 @@ class CognonExperiment(Experiment):
         outcome = self._outcome(found, synapses_known)
         if not synapses_known:
             outcome.warnings.append("spikes do not show the synapses: strong_synapses is left out")
+        assert done.circuit is not None and done.result is not None
         outcome.result = done.result
         shown = min(3 * self.words, _RASTER_WORDS) * done.circuit.period
-        outcome.raster = {"groups": done.rows, "stop": min(done.result.stop, shown)}
+        outcome.raster = {"groups": done.circuit.rows, "stop": min(done.result.stop, shown)}
         if not new.any():
             outcome.warnings.append(
                 f"none of the {new.size:,} test words fired a neuron, so L is unknown; "

@@ -9,8 +9,10 @@ import numpy as np
 from cellassembly import InputError
 from cellassembly.progress import progress
 from cognon.published import ROWS
-from cognon.search import search
+from cognon.searching import search
 from cognon.sweep_settings import Setting
+
+__all__ = ["fit"]
 
 Row = Mapping[str, Any]
 

@@ -5,34 +5,20 @@ a key and an index, so a word can be drawn again in place of being kept, on any 
 """
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
-from zlib import crc32
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from cellassembly.compiling import compiler
 
 Array = NDArray[Any]
 Key = np.uint64
 
 GUIDES = 1024
-_FILES = sorted(
-    p for name in ("kernel", "exact") for p in Path(__file__).parent.glob(f"{name}*.py")
-)
-_EDITION = crc32(b"".join(path.read_bytes() for path in _FILES))
 
-
-def compiled(function: Callable[..., Any]) -> Any:
-    """Free of the interpreter lock, and cached on disk if any cache folder can be written."""
-    # Numba notices edits to a function's own file, but not to the files of those that it calls.
-    function.__qualname__ += f"_{_EDITION:08x}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:
-        return njit(**options)(function)
+compiled = compiler(Path(__file__).parent, "kernel*.py", "exact*.py")
 
 
 class Source(NamedTuple):

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from cellassembly import InputError, checks
 from cognon.neurons import Cognons
 
+__all__ = ["Capacity", "information", "summarise"]
+
 Values = NDArray[np.float64]
 
 PUBLISHED_FALSE_ALARMS = 1 / 360

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cellassembly import InputError, checks
+from cellassembly.models import refuse_reference
 from cellassembly.seeds import generator
 from cognon.parameters import TOLERANCE, Parameters
 from cognon.words import Words, as_words
@@ -88,7 +89,7 @@ class Cognons:
         threads: int = 1,
         seed: int = 0,
     ) -> "CognonRun":
-        """Teach some words and then recall others, in spikes. These neurons stay as they are.
+        """Teach a copy some words, then recall others, on a simulator or the ``"reference"``.
 
         With `frozen` the reference learns, and a static network recalls. `seed` draws the faults.
         """
@@ -112,6 +113,7 @@ class Cognons:
         """Compare a `run` with the reference, word for word and synapse for synapse."""
         from cognon.running import compare
 
+        refuse_reference(backend)
         done = self.run(
             teach, recall, backend, frozen=frozen, faults=faults, threads=threads, seed=seed
         )

@@ -8,9 +8,11 @@ from typing import Any
 from cellassembly import InputError
 from cellassembly.errors import unknown
 from cellassembly.progress import progress
-from cognon.capacity import capacity, ensemble_size
 from cognon.measures import Capacity
+from cognon.measuring import capacity, ensemble_size
 from cognon.parameters import Parameters
+
+__all__ = ["compare", "lines"]
 
 ENSEMBLES = 4
 """Ours is this many times the paper's ensemble, which halves the standard errors."""

@@ -2,47 +2,38 @@
 
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cellassembly import Faults, Network, Result
 from cellassembly.arrays import Floats
+from cellassembly.models import REFERENCE, ModelRun
 from cellassembly.verdict import Verdict
 from cognon.circuit import CognonCircuit
 from cognon.neurons import Cognons
 from cognon.words import Words, as_words
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _START = 10.0  # ms: late enough for every backend's sources
 
 
 @dataclass(frozen=True)
-class CognonRun:
+class CognonRun(ModelRun):
     """The answers while words were `taught` and `recalled`, and the neurons that have `learned`.
 
-    In a frozen run the reference does the teaching, so only `recalled` comes from spikes.
+    In a frozen run the reference does the teaching, so only `recalled` comes from spikes. On
+    the reference there is no result and no circuit.
     """
 
     taught: NDArray[np.int16]
     recalled: NDArray[np.int16]
     learned: Cognons
-    result: Result = field(repr=False)
-    circuit: CognonCircuit = field(repr=False)
+    result: Result | None = field(default=None, repr=False)
+    circuit: CognonCircuit | None = field(default=None, repr=False)
 
-    def raster(self, **options: Any) -> "Figure":
-        """Draw the ports, compartments and somas. `options` are those of ``Result.raster``."""
-        return self.result.raster(**{"groups": self.rows, **options})
-
-    @property
-    def rows(self) -> list[str]:
-        """The labels of the groups worth drawing, in the order in which spikes pass them."""
-        circuit = self.circuit
-        groups = *circuit.inputs.values(), *circuit.pacers.values(), circuit.compartments
-        return [group.label for group in (*groups, circuit.outputs["soma"])]
+    def _rows(self, start: float | None, stop: float | None) -> list[str] | None:
+        return self.circuit.rows if self.circuit else None
 
 
 class Lesson(NamedTuple):
@@ -60,7 +51,11 @@ def scheduled(
     cognons: Cognons, teach: ArrayLike, recall: ArrayLike, *, frozen: bool, seed: int
 ) -> Lesson:
     """A network that teaches some words and then recalls others."""
-    teach, recall, neurons = _rows(cognons, teach), _rows(cognons, recall), deepcopy(cognons)
+    teach, recall, neurons = (
+        _as_words(cognons, teach),
+        _as_words(cognons, recall),
+        deepcopy(cognons),
+    )
     beforehand = neurons.teach(teach) if frozen else None
     circuit = CognonCircuit(neurons, Network(seed=seed), frozen=frozen)
     lessons = 0 if frozen else len(teach)
@@ -85,6 +80,10 @@ def run(
     seed: int,
 ) -> CognonRun:
     """See ``Cognons.run``."""
+    if backend == REFERENCE:
+        learned = deepcopy(cognons)
+        taught = learned.teach(_as_words(cognons, teach))
+        return CognonRun(taught, learned.recall(_as_words(cognons, recall)), learned)
     lesson = scheduled(cognons, teach, recall, frozen=frozen, seed=seed)
     simulation = lesson.circuit.net.start(backend, faults=faults, threads=threads)
     done = decode(lesson, simulation.advance(lesson.duration))
@@ -105,15 +104,14 @@ def compare(
     cognons: Cognons, teach: ArrayLike, recall: ArrayLike, done: CognonRun, *, synapses: bool = True
 ) -> Verdict:
     """Each answer of a run, and its `synapses` if they were read, against the reference's."""
-    reference = deepcopy(cognons)
-    taught = reference.teach(_rows(cognons, teach))
+    wanted = cognons.run(teach, recall, REFERENCE)
     tables: list[tuple[str, np.ndarray, np.ndarray]] = [
-        ("recalled word", done.recalled, reference.recall(_rows(cognons, recall)))
+        ("recalled word", done.recalled, wanted.recalled)
     ]
-    if not done.circuit.frozen:
-        tables.insert(0, ("taught word", done.taught, taught))
+    if done.circuit and not done.circuit.frozen:
+        tables.insert(0, ("taught word", done.taught, wanted.taught))
         if synapses:
-            tables.append(("synapse", done.learned.strong.T, reference.strong.T))
+            tables.append(("synapse", done.learned.strong.T, wanted.learned.strong.T))
     differences = [
         f"{what} {row}, neuron {neuron}: {_said(got[row, neuron])} in spikes, "
         f"{_said(expected[row, neuron])} in the reference"
@@ -129,7 +127,7 @@ def _said(value: np.generic) -> str:
     return f"slot {value}" if value else "silent"
 
 
-def _rows(cognons: Cognons, words: ArrayLike) -> Words:
+def _as_words(cognons: Cognons, words: ArrayLike) -> Words:
     if isinstance(words, list | tuple) and not words:
         return np.zeros((0, cognons.inputs), np.int8)
     return as_words(words, cognons.inputs, cognons.parameters.slots)

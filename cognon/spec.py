@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from cellassembly import InputError, checks
 from cellassembly.files.text import read_lines
 from cognon.parameters import MAX_SYNAPSES, TOLERANCE, Parameters
-from cognon.search import check_search, gain_steps
+from cognon.searching import check_search, gain_steps
 from cognon.sweep_settings import MAX_SETTINGS, Setting
 
 SWEEP_COLUMNS = ("W", "num active", "C", "D1", "D2", "H", "Q", "R", "G_m", "H_m", "S")

@@ -8,8 +8,8 @@ from typing import Any
 
 from cellassembly import InputError, checks
 from cellassembly.errors import unknown
-from cognon.capacity import MAX_NEURONS, MAX_TEST_WORDS, MAX_WORDS, capacity
 from cognon.measures import Capacity
+from cognon.measuring import MAX_NEURONS, MAX_TEST_WORDS, MAX_WORDS, capacity
 from cognon.parameters import Parameters
 from cognon.words import check_size
 

@@ -6,9 +6,9 @@ from patterns.blocks.selection import RandomChoice, WinnerTakeAll
 from patterns.blocks.timing import Clock, Sequence, Timer
 from patterns.crossing import PedestrianCrossing
 from patterns.machines.circuit import MachineCircuit
-from patterns.machines.formats import read_machine, write_machine
 from patterns.machines.live import Change, LiveMachine
 from patterns.machines.machine import Machine
+from patterns.machines.running import MachineRun
 
 __all__ = [
     "And",
@@ -20,6 +20,7 @@ __all__ = [
     "LiveMachine",
     "Machine",
     "MachineCircuit",
+    "MachineRun",
     "Not",
     "Or",
     "PedestrianCrossing",
@@ -29,6 +30,4 @@ __all__ = [
     "Timer",
     "WinnerTakeAll",
     "Xor",
-    "read_machine",
-    "write_machine",
 ]

@@ -3,19 +3,8 @@
 from collections.abc import Iterable
 
 from cellassembly import Group, InputError, Network, checks
-from cellassembly.errors import unknown
 from cellassembly.network import DEFAULT_SIZE
-
-
-class Ports(dict[str, Group]):
-    """Groups by name; a misspelt name gets the nearest one as a hint."""
-
-    def __init__(self, what: str, groups: Iterable[tuple[str, Group]] = ()) -> None:
-        super().__init__(groups)
-        self._what = what
-
-    def __missing__(self, name: str) -> Group:
-        raise InputError(unknown(self._what, name, self))
+from cellassembly.ports import Ports
 
 
 def port_names(what: str, names: int | Iterable[str], least: int = 1) -> list[str]:

@@ -9,9 +9,9 @@ import click
 
 from cellassembly.cli.console import json_option, show, verbose_option, warn, working
 from cellassembly.cli.options import takes_experiment
-from cellassembly.errors import InputError
 from cellassembly.files import results
 from cellassembly.files.atomic import check_writable
+from cellassembly.models import refuse_reference
 from cellassembly.result import Result
 from cellassembly.verdict import Verdict
 
@@ -77,8 +77,8 @@ def verify(
     if spikes:
         experiment, plan, result = _recorded(experiment, spikes)
         work = partial(plan.compare, result)
-    elif experiment.backend == "reference":
-        raise InputError("verify compares a simulator with the reference; choose nest or brian2")
+    else:
+        refuse_reference(experiment.backend)
     outcome = _carry_out(lambda: Outcome.of(work()), file, experiment, out, as_json, verbose)
     if spikes and not outcome.answers["checked"]:
         warn(["these spikes answer no input, so nothing was checked; export with --verification"])

@@ -38,6 +38,7 @@ def _edge(edge: Edge) -> str:
 
 
 def quoted(*lines: str) -> str:
+    """Lines of a user's text as one DOT string."""
     return '"' + r"\n".join(map(_escaped, lines)) + '"'
 
 

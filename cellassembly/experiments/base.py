@@ -19,11 +19,11 @@ from cellassembly import backends
 from cellassembly.errors import InputError, unknown
 from cellassembly.experiments.plan import Plan
 from cellassembly.faults import Faults
+from cellassembly.models import REFERENCE
 from cellassembly.network import Network
 from cellassembly.result import Result
 from cellassembly.verdict import Verdict
 
-REFERENCE = "reference"
 HARDWARE = "spinnaker"
 BACKENDS = (*backends.SIMULATORS, HARDWARE, REFERENCE)
 _MOST_DIFFERENCES_LISTED = 20

@@ -13,6 +13,8 @@ from cellassembly.progress import progress
 from cellassembly.targets import ebrains_connection
 from cellassembly.targets.ebrains_connection import Connection, Unavailable, printable
 
+__all__ = ["Job", "Queue"]
+
 PLATFORMS = {"spinnaker": "SpiNNaker", "brainscales2": "BrainScaleS-2"}
 REQUEST_TIMEOUT = 30.0
 LARGEST_DOWNLOAD = 2**30

@@ -12,6 +12,8 @@ from cellassembly.faults import Faults
 from cellassembly.network import Network
 from cellassembly.progress import progress
 
+__all__ = ["check"]
+
 _INPUT_STEPS = 1000  # enough to give the sources their keys and buffers
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from cellassembly.arrays import Floats
 from cellassembly.connectors import Indices
 from cognon.answers import first_slots, somas_of
-from cognon.networks.running import NetworkRun, Timetable
+from cognon.networks.running import Timetable
 from cognon.networks.tasks import Task, figures
 from cognon.timing import HOP
 
@@ -16,10 +16,10 @@ from cognon.timing import HOP
 def key_for(timetable: Timetable, task: Task, quorum: int) -> dict[str, Any]:
     """What `answers` has to know of the top layer."""
     circuit, lessons, tests = timetable
-    top = circuit._layers[-1].cognons
+    top = circuit.top
     climb = circuit.net.strengths().latency + (len(lessons) - 1) * circuit.step + HOP
     return {
-        "somas": somas_of(top, top._cognons.parameters.arrivals),
+        "somas": somas_of(top, top.cognons.parameters.arrivals),
         "lesson_times": (lessons[-1] + climb).tolist(),
         "test_times": (tests + climb).tolist(),
         "cues": len(task.cues),
@@ -34,9 +34,6 @@ def answers(neuron: Indices, time_ms: Floats, key: Mapping[str, Any]) -> dict[st
         first_slots(neuron, time_ms, key["somas"], times).reshape(*np.shape(times), -1) > 0
         for times in (key["lesson_times"], key["test_times"])
     )
-    # Only the shape of the words counts, and spikes do not say which synapses are strong.
-    words, synapses = np.zeros((key["cues"], key["sequence"], 0), bool), [np.zeros(1, bool)]
-    done = NetworkRun([np.array(taught.any(axis=1))], [tested], synapses, synapses)
-    found = figures(Task(words, words, words), done, key["quorum"])
-    del found["strong"]
-    return found
+    # Only the shape of the words counts.
+    words = np.zeros((key["cues"], key["sequence"], 0), bool)
+    return figures(Task(words, words, words), np.array(taught.any(axis=1)), tested, key["quorum"])

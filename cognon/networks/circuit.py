@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cellassembly import Built, InputError, Network, OneToOne, Result, Simulation
+from cellassembly.ports import Ports
+from cognon.circuit import CognonCircuit
 from cognon.networks.episodes import as_episodes, with_a_past
 from cognon.networks.layer_circuit import LayerCircuit
 from cognon.networks.layers import Spikes, lessons
@@ -19,7 +21,7 @@ Times = NDArray[np.float64]
 _START = 10.0
 
 
-class NetworkCircuit:
+class CognonNetworkCircuit:
     """Layers inside `net`, whose labels all begin with `name`. ``CognonNetwork.wire`` makes one.
 
     `teach` and `recall` schedule their work from `now`, and move `now` to its end. A word enters
@@ -32,7 +34,7 @@ class NetworkCircuit:
         self, net: Network, network: "CognonNetwork", name: str = "", *, frozen: bool = False
     ) -> None:
         self.net, self.name, self.frozen, self.now = net, name, frozen, _START
-        self._network, self._words_taught = network, network.words_taught
+        self.network, self._words_taught = network, network.words_taught
         prefix, depth = f"{name}/" if name else "", len(network.layers)
         sets = zip(network.layers, network.forward, network.feedback, strict=True)
         self._layers = [
@@ -44,8 +46,10 @@ class NetworkCircuit:
         self._source = net.input(f"source of {word.label}", size=word.size, internal=True)
         net.connect(self._source, word, OneToOne(), strength=net.strengths().ignite)
         self._lead = net.strengths().latency
-        self.inputs = {"word": word}
-        self.outputs = {f"layer {n + 1}": layer.soma for n, layer in enumerate(self._layers)}
+        self.inputs = Ports("input", [("word", word)])
+        self.outputs = Ports(
+            "output", ((f"layer {n + 1}", layer.soma) for n, layer in enumerate(self._layers))
+        )
         self._layers[0].hear("forward", word, 0)
         for level, (layer, cells) in enumerate(zip(network.layers, self._layers, strict=True)):
             if level:
@@ -66,9 +70,9 @@ class NetworkCircuit:
         """Schedule ``CognonNetwork.teach``. Gives each layer's times, by word and turn."""
         if self.frozen:
             raise InputError("a frozen circuit cannot be taught")
-        episodes, times = as_episodes(words, self._network.inputs), []
+        episodes, times = as_episodes(words, self.network.inputs), []
         rows = episodes.reshape(-1, episodes.shape[2])
-        for level, which in lessons(self._network.layers):
+        for level, which in lessons(self.network.layers):
             if which == "forward":
                 times.append(self._teach_forward(level, rows))
             else:
@@ -82,7 +86,7 @@ class NetworkCircuit:
 
     def recall(self, words: ArrayLike, *, cycles: int = 1) -> Times:
         """Schedule ``CognonNetwork.recall``. Gives the times, by word or sequence and cycle."""
-        episodes = as_episodes(words, self._network.inputs, cycles)
+        episodes = as_episodes(words, self.network.inputs, cycles)
         times = np.empty(episodes.shape[:2])
         for number, cycle in np.ndindex(times.shape):
             times[number, cycle] = self.now
@@ -103,17 +107,24 @@ class NetworkCircuit:
     def strong(self, simulation: Simulation | Built) -> tuple[list[Spikes], list[Spikes]]:
         """Which feed-forward and which feedback synapses are strong, read from the simulator."""
         forward, feedback = [], []
-        for layer, cells in zip(self._network.layers, self._layers, strict=True):
+        for layer, cells in zip(self.network.layers, self._layers, strict=True):
             strong = cells.cognons.strong(simulation)
             forward.append(strong[:, : layer.synapses])
             feedback.append(strong[:, layer.synapses : layer.synapses + layer.feedback])
         return forward, feedback
 
+    @property
+    def top(self) -> CognonCircuit:
+        """The cells of the last layer."""
+        return self._layers[-1].cognons
+
     def __repr__(self) -> str:
-        return f"<NetworkCircuit {self.name!r}: inputs ['word'], outputs {list(self.outputs)}>"
+        return (
+            f"<CognonNetworkCircuit {self.name!r}: inputs ['word'], outputs {list(self.outputs)}>"
+        )
 
     def _teach_forward(self, level: int, words: Spikes) -> Times:
-        layer = self._network.layers[level]
+        layer = self.network.layers[level]
         times = np.empty((len(words), layer.ranks))
         for number, word in enumerate(words):
             if layer.quota:
@@ -132,7 +143,7 @@ class NetworkCircuit:
         depth = len(self._layers)
         for episode in episodes:
             for cycle, word in enumerate(episode):
-                self._wave(word, level + self._network.layers[level].feedback_from + 1)
+                self._wave(word, level + self.network.layers[level].feedback_from + 1)
                 if cycle:
                     self._layers[level].teach_feedback(self._at(depth))
                 self.now += (depth + 1) * self.step

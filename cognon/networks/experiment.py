@@ -65,7 +65,7 @@ class NetworkExperiment(Experiment):
 
     def plan(self) -> Plan:
         model, task = self._model(self._layers(), self.seed), self._task(self.seed)
-        timetable = running.scheduled(model, task.taught, task.tested)
+        timetable = running.scheduled(model, task.taught, task.tested, self.seed)
         key = key_for(timetable, task, self.quorum)
 
         def decode(result: Result) -> Outcome:
@@ -75,7 +75,7 @@ class NetworkExperiment(Experiment):
 
         def compare(result: Result) -> Verdict:
             wanted = model.run(task.taught, task.tested, REFERENCE)
-            return running.compare(timetable.decode(result), wanted)
+            return running.compare(timetable.decode(result), wanted, synapses=False)
 
         return Plan(timetable.circuit.net, timetable.circuit.now, decode, compare, answers, key)
 
@@ -89,6 +89,7 @@ class NetworkExperiment(Experiment):
             self.backend,
             faults=self.hardware_faults,
             threads=self.threads,
+            seed=self.seed,
         )
 
     def run(self) -> Outcome:
@@ -106,9 +107,12 @@ class NetworkExperiment(Experiment):
                         self.backend,
                         faults=self.hardware_faults,
                         threads=self.threads,
+                        seed=seed,
                     )
                     result = result or done.result
-                    found[name].append(figures(task, done, self.quorum))
+                    row = figures(task, done.taught[-1], done.recalled[-1], self.quorum)
+                    row["strong"] = float(done.learned.forward[-1].strong.mean())
+                    found[name].append(row)
                     bar.update()
         rows = {name: _averaged(runs) for name, runs in found.items()}
         lines = _table(rows, list(found["network"][0]))
@@ -177,13 +181,13 @@ def _averaged(runs: list[dict[str, float]]) -> dict[str, float | None]:
     for name in runs[0]:
         values = np.array([run[name] for run in runs])
         row[name] = float(values.mean())
-        row[f"{name}_se"] = float(values.std(ddof=1) / len(runs) ** 0.5) if runs[1:] else None
+        row[f"{name}_error"] = float(values.std(ddof=1) / len(runs) ** 0.5) if runs[1:] else None
     return row
 
 
 def _table(rows: dict[str, dict[str, float | None]], names: list[str]) -> list[str]:
     def cell(row: dict[str, float | None], name: str) -> str:
-        error = row[f"{name}_se"]
+        error = row[f"{name}_error"]
         return f"{row[name]:.3f}" + ("" if error is None else f" ± {error:.3f}")
 
     table = [["", *rows]]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cellassembly import Faults, InputError, Network, checks
+from cellassembly.models import REFERENCE, refuse_reference
 from cellassembly.seeds import generator
 from cellassembly.verdict import Verdict
 from cognon.networks.episodes import as_episodes
@@ -17,8 +18,8 @@ from cognon.neurons import MAX_POPULATION_SYNAPSES
 from cognon.parameters import MAX_SYNAPSES
 
 if TYPE_CHECKING:
-    from cognon.networks.circuit import NetworkCircuit
-    from cognon.networks.running import NetworkRun
+    from cognon.networks.circuit import CognonNetworkCircuit
+    from cognon.networks.running import CognonNetworkRun
 
 
 class CognonNetwork:
@@ -66,6 +67,10 @@ class CognonNetwork:
         """How many words the network has been taught, which sets the rank that is next."""
         return self._reference.words_taught
 
+    @words_taught.setter
+    def words_taught(self, count: int) -> None:
+        self._reference.words_taught = checks.whole("words_taught", count, at_least=0)
+
     def heard(self, level: int) -> tuple[int, int]:
         """From how many cells a layer samples its feed-forward set, and its feedback set."""
         reach = self.layers[level].feedback_from
@@ -89,39 +94,48 @@ class CognonNetwork:
 
     def run(
         self,
-        taught: ArrayLike,
-        tested: ArrayLike,
+        teach: ArrayLike,
+        recall: ArrayLike,
         backend: str | None = None,
         *,
         cycles: int = 1,
         faults: Faults | None = None,
         threads: int = 1,
-    ) -> "NetworkRun":
-        """Teach a copy, then test it, in one simulation or on the ``"reference"``."""
+        seed: int = 0,
+    ) -> "CognonNetworkRun":
+        """Teach a copy some words, then recall others, on a simulator or the ``"reference"``.
+
+        `seed` draws the faults.
+        """
         from cognon.networks import running
 
-        return running.run(self, taught, tested, backend, cycles, faults, threads)
+        return running.run(self, teach, recall, backend, cycles, faults, threads, seed)
 
     def verify(
         self,
-        taught: ArrayLike,
-        tested: ArrayLike,
+        teach: ArrayLike,
+        recall: ArrayLike,
         backend: str | None = None,
         *,
         cycles: int = 1,
         faults: Faults | None = None,
         threads: int = 1,
+        seed: int = 0,
     ) -> Verdict:
         """Compare `run` in spikes with the reference, word for word and synapse for synapse."""
-        from cognon.networks import running
+        from cognon.networks.running import compare
 
-        return running.verify(self, taught, tested, backend, cycles, faults, threads)
+        refuse_reference(backend)
+        found = self.run(
+            teach, recall, backend, cycles=cycles, faults=faults, threads=threads, seed=seed
+        )
+        return compare(found, self.run(teach, recall, REFERENCE, cycles=cycles))
 
-    def wire(self, net: Network, name: str = "", *, frozen: bool = False) -> "NetworkCircuit":
+    def wire(self, net: Network, name: str = "", *, frozen: bool = False) -> "CognonNetworkCircuit":
         """Add the layers, as they are now, to a network. `frozen` ones have no plastic synapse."""
-        from cognon.networks.circuit import NetworkCircuit
+        from cognon.networks.circuit import CognonNetworkCircuit
 
-        return NetworkCircuit(net, self, name, frozen=frozen)
+        return CognonNetworkCircuit(net, self, name, frozen=frozen)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the network to a versioned ``.npz`` file."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cellassembly import InputError, checks
+from cellassembly import InputError
 from cellassembly.files import archives
 from cellassembly.files.atomic import write_files
 from cognon.networks.layers import Layer
@@ -42,8 +42,7 @@ def load(path: str | PathLike[str]) -> CognonNetwork:
     arrays = archives.unpack(Path(path), FORMAT_VERSION, _LAYOUT)
     try:
         network = CognonNetwork(arrays["inputs"].item(), _layers(arrays["layers"].item()))
-        taught = checks.whole("words_taught", arrays["words_taught"].item(), at_least=0)
-        network._reference.words_taught = taught
+        network.words_taught = arrays["words_taught"].item()
         sets = [*network.forward, *network.feedback]
         ends = np.cumsum([synapses.source.size for synapses in sets])
         if not len(arrays["source"]) == len(arrays["strong"]) == ends[-1]:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cognon.networks.layers import Spikes
-from cognon.networks.running import NetworkRun
 
 
 class Task(NamedTuple):
@@ -45,24 +44,23 @@ def reordered(sequences: Spikes, count: int, rng: np.random.Generator) -> Spikes
     return lures
 
 
-def figures(task: Task, done: NetworkRun, quorum: int) -> dict[str, float]:
-    """What the top layer makes of a task. An episode is familiar if `quorum` neurons fire.
+def figures(task: Task, learners: Spikes, spikes: Spikes, quorum: int) -> dict[str, float]:
+    """What the top layer makes of a task, from its `learners` and its `spikes` in recall.
 
-    They must do so in a held word's last cycle, and in all of a sequence's but the first.
+    An episode is familiar if `quorum` neurons fire in a held word's last cycle, or in all of a
+    sequence's but the first.
     """
     cues, is_sequence = len(task.cues), task.taught.shape[1] > 1
-    spikes, learners = done.answers[-1], done.learners[-1]
     votes = spikes[:, 1 if is_sequence else -1 :].sum(axis=2).min(axis=1)
     found = {
         "hits": np.mean(votes[:cues] >= quorum),
         "false_alarms": np.mean(votes[cues:] >= quorum),
         "separation": _separation(votes[:cues], votes[cues:]),
         "learners": learners.sum(axis=1).mean(),
-        "strong": done.forward[-1].mean(),
     }
     if not is_sequence:
         fired = spikes[:cues, -1]
-        found["recovered"] = (fired & learners).sum() / max(1, learners.sum())
+        found["recovered"] = (fired & learners).sum() / max(1, int(learners.sum()))
         found["strays"] = (fired & ~learners).sum(axis=1).mean()
     return {name: float(value) for name, value in found.items()}
 

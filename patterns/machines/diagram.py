@@ -37,9 +37,7 @@ def draw_or_write(machine: Machine, path: Path) -> None:
     if path.suffix.lower() in PICTURE_SUFFIXES:
         draw(machine, path)
     else:
-        from patterns.machines.formats import write_machine
-
-        write_machine(machine, path)
+        machine.save(path)
 
 
 def graph_of(machine: Machine) -> Graph:

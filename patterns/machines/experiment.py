@@ -16,7 +16,7 @@ from cellassembly.network import DEFAULT_SIZE
 from cellassembly.verdict import Verdict
 from patterns.machines import running
 from patterns.machines.answers import answers, key_for
-from patterns.machines.formats import SUFFIXES, read_machine
+from patterns.machines.formats import SUFFIXES
 from patterns.machines.machine import Machine, Transition
 
 _MOST_WARNINGS = 5
@@ -60,6 +60,14 @@ class MachineKeys(Keys):
     states: list[Name] = Field(default_factory=list)
     inputs: list[Name] = Field(default_factory=list)
 
+    def defined(self) -> Machine:
+        """The machine that the table describes."""
+        rows = [Transition(**row.model_dump()) for row in self.transitions]
+        try:
+            return Machine(rows, **self.model_dump(exclude={"transitions"}))
+        except InputError as error:
+            raise error.at(None, "key 'machine'") from None
+
 
 class MachineExperiment(Experiment):
     """A machine and the inputs to give it."""
@@ -81,12 +89,8 @@ class MachineExperiment(Experiment):
     def model(self) -> Machine:
         """The machine that the keys describe."""
         if isinstance(self.machine, Path):
-            return read_machine(self.machine)
-        rows = [Transition(**row.model_dump()) for row in self.machine.transitions]
-        try:
-            return Machine(rows, **self.machine.model_dump(exclude={"transitions"}))
-        except InputError as error:
-            raise error.at(None, "key 'machine'") from None
+            return Machine.load(self.machine)
+        return self.machine.defined()
 
     @cached_property
     def symbols(self) -> list[str]:
@@ -124,9 +128,7 @@ class MachineExperiment(Experiment):
     def verify(self) -> Verdict:
         if self.backend == HARDWARE:
             return self.verify_as_planned()
-        return self.model.verify(
-            self.backend, inputs=self.symbols, times=self.times, **self._options
-        )
+        return self.model.verify(self.symbols, self.backend, times=self.times, **self._options)
 
     def plan(self) -> Plan:
         return self._plan(self.symbols, self.times)

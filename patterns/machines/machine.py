@@ -145,16 +145,16 @@ class Machine:
 
     def verify(
         self,
+        inputs: Iterable[str] = (),
         backend: str | None = None,
         *,
-        inputs: Sequence[str] = (),
         times: Sequence[float] | None = None,
         **options: "Unpack[Options]",
     ) -> Verdict:
         """Compare spikes with `step`: on `inputs`, then on every reachable transition."""
         from patterns.machines import running
 
-        return running.verify(self, backend, inputs, times, **options)
+        return running.verify(self, list(inputs), backend, times, **options)
 
     def live(
         self, backend: str | None = None, *, state: str | None = None, **options: "Unpack[Options]"
@@ -164,14 +164,27 @@ class Machine:
 
         return LiveMachine(self, backend, state=state, **options)
 
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the machine as DOT, Mermaid or Markdown, by the extension."""
+        from patterns.machines.formats import write_machine
+
+        write_machine(self, path)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "Machine":
+        """Read a DOT, KISS2, JFLAP, SCXML, Mermaid or Markdown file, by the extension."""
+        from patterns.machines.formats import read_machine
+
+        return read_machine(path)
+
     def to_dot(self) -> str:
-        """The machine as Graphviz DOT, which `read_machine` reads back."""
+        """The machine as Graphviz DOT, which `load` reads back."""
         from patterns.machines.formats.dot_writer import to_dot
 
         return to_dot(self)
 
     def to_mermaid(self) -> str:
-        """The machine as a Mermaid state diagram, which `read_machine` reads back."""
+        """The machine as a Mermaid state diagram, which `load` reads back."""
         from patterns.machines.formats.mermaid_writer import to_mermaid
 
         return to_mermaid(self)

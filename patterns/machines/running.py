@@ -7,6 +7,7 @@ from typing import TypedDict, Unpack
 
 from cellassembly import Faults, InputError, Network, Result, checks
 from cellassembly.errors import unknown
+from cellassembly.models import REFERENCE, ModelRun, refuse_reference
 from cellassembly.network import DEFAULT_SIZE
 from cellassembly.verdict import Verdict
 from patterns.machines.circuit import MachineCircuit
@@ -27,7 +28,7 @@ class Options(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class MachineRun:
+class MachineRun(ModelRun):
     """The state and the output after each input, decoded from `result`.
 
     Where the spikes spell no state or several, the entry is None, and `problems` holds the cause
@@ -80,7 +81,7 @@ def run(
     inputs = list(inputs)
     for symbol in inputs:
         machine.check_input(symbol)
-    if backend == "reference":
+    if backend == REFERENCE:
         steps = machine.trace(inputs)
         return MachineRun([step.state for step in steps], [step.output for step in steps])
     return decode(*_simulate(machine, inputs, backend, times, options))
@@ -99,12 +100,13 @@ def decode(circuit: MachineCircuit, times: Sequence[float], result: Result) -> M
 
 def verify(
     machine: Machine,
-    backend: str | None = None,
     inputs: Sequence[str] = (),
+    backend: str | None = None,
     times: Sequence[float] | None = None,
     **options: Unpack[Options],
 ) -> Verdict:
     """See ``Machine.verify``."""
+    refuse_reference(backend)
     walk, times = with_every_transition(machine, inputs, times, options)
     return compare(walk, *_simulate(machine, walk, backend, times, options))
 

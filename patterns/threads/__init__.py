@@ -3,11 +3,11 @@
 from patterns.threads.builder import Fiber, build_program, symbols
 from patterns.threads.circuit import ProgramCircuit
 from patterns.threads.live import LiveProgram
-from patterns.threads.log import log, synchronizations
-from patterns.threads.program import Program, read_program
+from patterns.threads.program import Program
 from patterns.threads.protocols import MergeJoin, PushPull, SendReceive, StoreRetrieve
 from patterns.threads.reference import VirtualMachine
 from patterns.threads.running import ProgramRun
+from patterns.threads.trial_log import log, synchronizations
 from patterns.threads.trials import Trial
 from patterns.threads.weights import LatchWeight, PlasticWeight
 
@@ -27,7 +27,6 @@ __all__ = [
     "VirtualMachine",
     "build_program",
     "log",
-    "read_program",
     "symbols",
     "synchronizations",
 ]

@@ -14,7 +14,7 @@ from cellassembly.verdict import Verdict
 from patterns.threads import running
 from patterns.threads.answers import answers, key_for
 from patterns.threads.live import Options
-from patterns.threads.program import Program, read_program
+from patterns.threads.program import Program
 from patterns.threads.trials import MAX_ROUNDS, Interrupt
 
 _RASTER_MS = 20_000.0
@@ -33,7 +33,7 @@ class ThreadsExperiment(Experiment):
     @cached_property
     def model(self) -> Program:
         """The program in the file."""
-        return read_program(self.program)
+        return Program.load(self.program)
 
     @cached_property
     def interrupts(self) -> list[Interrupt]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from cellassembly.errors import InputError, unknown
+from cellassembly.files.atomic import write_files
 from cellassembly.files.text import read_text
 from cellassembly.network import DEFAULT_SIZE, Network
 from cellassembly.verdict import Verdict
@@ -67,7 +68,7 @@ class Program:
 
     def __init__(self, text: str) -> None:
         if not isinstance(text, str):
-            raise InputError(f"a program is text, not {text!r}; read_program reads a file")
+            raise InputError(f"a program is text, not {text!r}; Program.load reads a file")
         self.file: Path | None = None
         self._clauses = parse_clauses(text)
         if not any(clause.kind == "threads" for clause in self._clauses):
@@ -173,6 +174,21 @@ class Program:
 
         return draw(self, stimuli, path)
 
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the program's `str`, which has none of its source's comments."""
+        write_files({Path(path): str(self).encode()})
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "Program":
+        """The program in a text file."""
+        try:
+            # A character takes up to four bytes.
+            program = cls(read_text(path, limit=4 * MAX_CHARACTERS))
+        except InputError as error:
+            raise error.at(path) from None
+        program.file = Path(path)
+        return program
+
     def definition(self, stream: Term, thread: Term) -> tuple[Tree, Bindings] | None:
         """The first tree whose name matches a thread, and what the fiber and the name bind."""
         found = self._table("threads", stream).first(thread)
@@ -212,17 +228,6 @@ class Program:
             clauses.sort(key=lambda clause: clause.fiber is None)
             self._tables[kind, stream] = _Table(clauses, stream)
         return self._tables[kind, stream]
-
-
-def read_program(path: str | PathLike[str]) -> Program:
-    """The program in a text file."""
-    try:
-        # A character takes up to four bytes.
-        program = Program(read_text(path, limit=4 * MAX_CHARACTERS))
-    except InputError as error:
-        raise error.at(path) from None
-    program.file = Path(path)
-    return program
 
 
 def _sense(sensor: Term) -> Term:

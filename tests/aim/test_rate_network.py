@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aim import Column, Constants, Schedule
-from aim.mean_field import mean_field
+from aim.mean_field_rates import mean_field
 from aim.protocols import anticipation, goal_direction
 from aim.rate_network import RateNetwork, run_many
 from cellassembly import InputError

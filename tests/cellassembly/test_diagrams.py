@@ -19,7 +19,6 @@ from cellassembly.diagrams.layout import Box, lay_out
 from cellassembly.experiments import Experiment, load_experiment
 from cellassembly.plots import raster
 from patterns.machines import diagram
-from patterns.machines.formats import read_machine
 from patterns.machines.machine import Machine
 
 LIGHT = Path(__file__).parents[2] / "configs" / "traffic_light.toml"
@@ -154,7 +153,7 @@ def test_a_state_diagram(tmp_path):
 @pytest.mark.parametrize("name", ["m.dot", "m.mmd"])
 def test_a_machine_is_written_so_that_it_reads_back(tmp_path, name):
     diagram.draw_or_write(ring(3), tmp_path / name)
-    assert read_machine(tmp_path / name).trace(["next"] * 4) == ring(3).trace(["next"] * 4)
+    assert Machine.load(tmp_path / name).trace(["next"] * 4) == ring(3).trace(["next"] * 4)
 
 
 def test_a_large_machine_is_cut_and_has_no_preview():

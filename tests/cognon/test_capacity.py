@@ -11,8 +11,8 @@ import pytest
 
 from cellassembly import InputError
 from cognon import Cognons, Parameters, random_words
-from cognon.capacity import capacity
 from cognon.measures import information, summarise
+from cognon.measuring import capacity
 
 BASIC = Parameters(200, 5, 3.6)
 EXTENDED = Parameters(200, 5, 1.9, compartments=2, slots=3, delays=4)
@@ -90,14 +90,14 @@ def test_threads_and_processes_give_the_same_numbers():
     assert expected != measure(seed=1)
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(lambda n: measure(threads=n), (2, 3, 50))) == [expected] * 3
-    for method in ("fork", "spawn"):
+    for method in sorted({"fork", "spawn"} & set(multiprocessing.get_all_start_methods())):
         with ProcessPoolExecutor(1, multiprocessing.get_context(method)) as pool:
             assert pool.submit(measure, threads=2).result(timeout=120) == expected
 
 
 def test_long_work_in_many_jobs_gives_the_same_numbers(monkeypatch):
     expected = capacity(EXTENDED, 40, sparsity=8)
-    monkeypatch.setattr("cognon.capacity._LONGEST_JOB", 5000)
+    monkeypatch.setattr("cognon.measuring._LONGEST_JOB", 5000)
     assert capacity(EXTENDED, 40, sparsity=8) == expected
 
 

@@ -22,7 +22,8 @@ def test_every_mechanism_at_once(backend):
     verdict = network.verify(taught, WORDS, backend, cycles=3)
     assert verdict.differences == []
     plain = network.run(taught, WORDS, "reference", cycles=3)
-    tables = [*plain.learners, *plain.answers, *plain.forward, *plain.feedback]
+    sets = plain.learned.forward + plain.learned.feedback
+    tables = [*plain.taught, *plain.recalled, *(synapses.strong for synapses in sets)]
     assert all(table.any() for table in tables)
     assert verdict.checked == sum(table.size for table in tables)
     assert not network.forward[0].strong.any()

@@ -6,7 +6,7 @@ import pytest
 
 from cellassembly import InputError
 from cognon.fits import fit
-from cognon.search import search
+from cognon.searching import search
 from cognon.sweep_settings import grid
 from cognon.sweeps import sweep
 

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cellassembly.errors import InputError
-from patterns.machines.formats import SUFFIXES, read_machine
+from patterns import Machine
+from patterns.machines.formats import SUFFIXES
 from patterns.machines.formats.dot import parse_dot
 from patterns.machines.formats.dot_syntax import NESTING_LIMIT
 
@@ -183,12 +184,12 @@ def test_every_cut_off_file_is_refused():
 def test_files_are_chosen_by_extension_and_named_in_errors(tmp_path):
     assert {".dot", ".gv"} <= set(SUFFIXES)
     (path := tmp_path / "door.GV").write_text(ORNATE, encoding="utf-16", newline="\r\n")
-    assert read_machine(path).transitions == parse_dot(ORNATE).transitions
+    assert Machine.load(path).transitions == parse_dot(ORNATE).transitions
     path.write_text("digraph {\na -> b }")
     with pytest.raises(InputError, match=r"door\.GV: line 2: "):
-        read_machine(path)
+        Machine.load(path)
     with pytest.raises(InputError, match=r"door\.png: unknown .* extension"):
-        read_machine(tmp_path / "door.png")
+        Machine.load(tmp_path / "door.png")
 
 
 names = st.text('ab é"{};->/#', min_size=1, max_size=4)
@@ -227,17 +228,17 @@ def test_samples_have_their_published_sizes():
     for source in sources:
         if "nondeterministic" in source["notes"]:
             with pytest.raises(InputError, match="nondeterministic"):
-                read_machine(SAMPLES / source["file"])
+                Machine.load(SAMPLES / source["file"])
             continue
-        machine = read_machine(SAMPLES / source["file"])
+        machine = Machine.load(SAMPLES / source["file"])
         for part in ("states", "inputs", "transitions"):
             assert len(getattr(machine, part)) == int(source[part]), (source["file"], part)
 
 
 @needs_samples
 def test_samples_give_their_outputs():
-    tls = read_machine(SAMPLES / "tls_jsse.dot")
+    tls = Machine.load(SAMPLES / "tls_jsse.dot")
     assert tls.step("s4", "ClientHelloRSA").output == "ServerHello / Certificate / ServerHelloDone"
-    coffee = read_machine(SAMPLES / "coffee_moore.dot")
+    coffee = Machine.load(SAMPLES / "coffee_moore.dot")
     assert coffee.trace(["coin", "button"]) == [("B", "beep"), ("C", "coffee")]
-    assert read_machine(SAMPLES / "automatalib_moore.dot").trace(["2"]) == [("s2", "c")]
+    assert Machine.load(SAMPLES / "automatalib_moore.dot").trace(["2"]) == [("s2", "c")]

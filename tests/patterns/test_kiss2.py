@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import SAMPLES, needs_nest, needs_samples
 
 from cellassembly import Faults, InputError, Network
-from patterns import read_machine
+from patterns import Machine
 from patterns.machines.formats.kiss2 import parse_kiss2
 
 FAULTS = Faults(weight_noise=0.1, threshold_noise=0.05, dead_cells=1)
@@ -72,7 +72,7 @@ def test_random_tables_verify_at_the_shortest_spacing(backend):
                 rows.append(row)
         machine = parse_kiss2(text_of(rows))
         interval = machine.wire(Network()).spacing + later
-        assert machine.verify(backend, interval=interval).differences == []
+        assert machine.verify(backend=backend, interval=interval).differences == []
 
     check()
 
@@ -81,7 +81,7 @@ def test_random_tables_verify_at_the_shortest_spacing(backend):
 @needs_samples
 @pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.glob("*.kiss2")))
 def test_every_sample_verifies(name):
-    assert read_machine(SAMPLES / name).verify("nest").differences == []
+    assert Machine.load(SAMPLES / name).verify(backend="nest").differences == []
 
 
 @pytest.mark.parametrize("options", [{"interval": 12}, {"faults": FAULTS}])
@@ -89,7 +89,7 @@ def test_wide_inputs_are_matched_just_after_every_bit_has_vetoed(backend, option
     ones, zeros = "1" * 27, "0" * 27
     rows = [(ones, "a", "b", "01"), (zeros, "b", "a", "10"), ("1" + zeros[1:], "*", "a", "11")]
     inputs = [zeros, ones, ones, zeros, ones, "0" + ones[1:], rows[2][0]]
-    verdict = parse_kiss2(text_of(rows)).verify(backend, inputs=inputs, **options)
+    verdict = parse_kiss2(text_of(rows)).verify(inputs, backend, **options)
     assert verdict.differences == []
     assert verdict.result.neurons < 1000
 

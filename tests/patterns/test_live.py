@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import needs_nest
 
 from cellassembly import BackendError, Faults, InputError
-from patterns import Machine, read_machine
+from patterns import Machine
 
 DOOR = Machine(
     [
@@ -146,7 +146,7 @@ def test_misuse_is_refused(misuse, cause):
 def test_bit_strings_are_inputs_too(backend, tmp_path):
     path = tmp_path / "toggle.kiss2"
     path.write_text(".i 2\n.o 2\n.r a\n1- a b 11\n0- a a 00\n-1 b a 01\n-0 b b 10\n")
-    machine = read_machine(path)
+    machine = Machine.load(path)
     live, reference = (machine.live(name, state="b") for name in (backend, "reference"))
     for symbol in ["10", "01", "00", "11"]:
         assert live.send(symbol) == reference.send(symbol)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import SAMPLES, assert_same_spikes, needs_nest, needs_samples
 
 from cellassembly import InputError, Network
-from patterns import Machine, read_machine
+from patterns import Machine
 from patterns.machines.walk import covering_walk
 
 DOT_FILES = sorted(path.name for path in SAMPLES.glob("*.dot") if path.name != "onfsm_1.dot")
@@ -35,8 +35,8 @@ def machines(draw):
 @needs_samples
 @pytest.mark.parametrize("name", DOT_FILES)
 def test_every_sample_verifies(backend, name):
-    machine = read_machine(SAMPLES / name)
-    verdict = machine.verify(backend)
+    machine = Machine.load(SAMPLES / name)
+    verdict = machine.verify(backend=backend)
     assert verdict.differences == []
     assert verdict.checked >= len(machine.transitions)
 
@@ -48,7 +48,7 @@ def test_random_machines_take_inputs_at_any_millisecond(backend):
         inputs = data.draw(st.lists(st.sampled_from(machine.inputs), max_size=15))
         times = list(accumulate(data.draw(st.integers(12, 17)) for _ in inputs))
         size = data.draw(st.sampled_from([1, 4, 10]))
-        assert machine.verify(backend, inputs=inputs, times=times, size=size).differences == []
+        assert machine.verify(inputs, backend, times=times, size=size).differences == []
 
     check()
 
@@ -104,7 +104,7 @@ def test_several_active_states_are_reported_not_guessed():
 @needs_nest
 @needs_samples
 def test_both_backends_give_the_same_spikes_for_a_real_machine():
-    machine = read_machine(SAMPLES / "tcp_linux_client.dot")
+    machine = Machine.load(SAMPLES / "tcp_linux_client.dot")
     inputs = list(machine.inputs) * 3
     assert_same_spikes(machine.run(inputs, "nest").result, machine.run(inputs, "brian2").result)
 

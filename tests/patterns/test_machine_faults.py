@@ -4,7 +4,7 @@ import pytest
 from support import SAMPLES, needs_nest, needs_samples
 
 from cellassembly import Faults
-from patterns import Machine, read_machine
+from patterns import Machine
 
 FAULTS = Faults(weight_noise=0.1, threshold_noise=0.05, dead_cells=1)
 
@@ -13,7 +13,10 @@ FAULTS = Faults(weight_noise=0.1, threshold_noise=0.05, dead_cells=1)
 @needs_samples
 @pytest.mark.parametrize(("name", "seed"), [("tcp_server_ubuntu.dot", 11), ("mark1.kiss2", 12)])
 def test_every_transition_survives_all_faults_at_once(name, seed):
-    assert read_machine(SAMPLES / name).verify("nest", faults=FAULTS, seed=seed).differences == []
+    assert (
+        Machine.load(SAMPLES / name).verify(backend="nest", faults=FAULTS, seed=seed).differences
+        == []
+    )
 
 
 def test_no_state_is_reported_by_run_and_verify(command, tmp_path, backend):
@@ -35,4 +38,6 @@ def test_several_states_are_reported_by_run_and_verify():
     several = [number for number, cause in done.problems.items() if "several states" in cause]
     assert several
     assert all(done.states[number] is None for number in several)
-    assert any("several states" in line for line in ring.verify("nest", faults=faults).differences)
+    assert any(
+        "several states" in line for line in ring.verify(backend="nest", faults=faults).differences
+    )

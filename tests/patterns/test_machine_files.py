@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 from support import SAMPLES, needs_nest, needs_samples
 
 from cellassembly.errors import InputError
-from patterns import Machine, read_machine
-from patterns.machines.formats import write_machine
+from patterns import Machine
 from patterns.machines.formats.mermaid import parse_mermaid
 from patterns.machines.formats.xml_machine import parse_xml
 
@@ -176,7 +175,7 @@ def test_saved_forms_read_alike(tmp_path, encoding, declared):
         ("a.MMD", "\n" + MERMAID, parse_mermaid(MERMAID)),
     ]:
         (tmp_path / name).write_text(text, encoding=encoding, newline="\r\n")
-        assert described(read_machine(tmp_path / name)) == described(clean)
+        assert described(Machine.load(tmp_path / name)) == described(clean)
 
 
 AWKWARD = ["__start0", "[*]", "state", "node", "s0", "s1", "ε", "a / b", "&amp;", "#35;", "\\n"]
@@ -206,13 +205,13 @@ def machines(draw):
 @given(machines())
 def test_any_names_read_back(tmp_path, machine):
     for name in ("a.dot", "a.mmd", "a.MD"):
-        write_machine(machine, tmp_path / name)
-        assert described(read_machine(tmp_path / name)) == described(machine)
+        machine.save(tmp_path / name)
+        assert described(Machine.load(tmp_path / name)) == described(machine)
 
 
 def test_only_known_formats_are_written(tmp_path):
     with pytest.raises(InputError, match=r"a\.jff: .*only as \.dot"):
-        write_machine(parse_xml(JFLAP), tmp_path / "a.jff")
+        parse_xml(JFLAP).save(tmp_path / "a.jff")
     assert not list(tmp_path.iterdir())
 
 

@@ -9,9 +9,9 @@ from support import ROOT
 
 from cellassembly import backends
 from cellassembly.experiments import load_experiment
-from patterns.threads.log import log
-from patterns.threads.program import read_program
+from patterns.threads.program import Program
 from patterns.threads.reference import VirtualMachine
+from patterns.threads.trial_log import log
 
 MODELS = ROOT / "configs" / "threads"
 SEEDS = range(20)
@@ -25,7 +25,7 @@ def config(name):
 
 @cache
 def program(name):
-    return read_program(MODELS / config(name)["program"])
+    return Program.load(MODELS / config(name)["program"])
 
 
 def play(name, trials, seed, backend="reference"):

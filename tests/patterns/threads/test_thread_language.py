@@ -6,7 +6,7 @@ from cellassembly.errors import InputError
 from patterns.threads.builder import Fiber, build_program, symbols
 from patterns.threads.clauses import MAX_GUARDS, Clause, Entry, parse_clauses
 from patterns.threads.printing import program_text
-from patterns.threads.program import Program, read_program
+from patterns.threads.program import Program
 from patterns.threads.terms import MAX_DEPTH, Call, Variable, call
 from patterns.threads.trees import GUARDS, INSTRUCTIONS, Branch, Instruction, Tree
 from patterns.threads.trials import Interrupt, WeightKey
@@ -135,10 +135,10 @@ def test_files_read_alike_however_saved(tmp_path, encoding, newline):
     path = tmp_path / "café.threads"
     source = "% été\nthreads(m(s)):\n [thread(sense(X), [effector(café)])].\n"
     path.write_text(source, encoding, newline=newline)
-    assert str(read_program(path)) == str(one("[effector(café)]"))
+    assert str(Program.load(path)) == str(one("[effector(café)]"))
     path.write_text(source.replace("café", "Café"), encoding, newline=newline)
     with pytest.raises(InputError, match=r"café\.threads: line 3, column 21"):
-        read_program(path)
+        Program.load(path)
 
 
 def test_python_objects_build_the_same_program():

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from cellassembly import InputError
-from patterns.threads import Program, read_program
+from patterns.threads import Program
 from patterns.threads.diagram import MOST_NODES, graph_of
 
 CONFIGS = Path(__file__).parents[3] / "configs" / "threads"
@@ -13,7 +13,7 @@ ECHO = Program("threads(a(hear)): [thread(sense(X), [effector(say(X))])].")
 
 def model(name):
     keys = tomllib.loads((CONFIGS / f"{name}.toml").read_text())
-    return read_program(CONFIGS / keys["program"]), keys["trials"]
+    return Program.load(CONFIGS / keys["program"]), keys["trials"]
 
 
 def arrows(program, stimuli):

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from cellassembly.errors import InputError
-from patterns.threads.log import log, synchronizations
 from patterns.threads.program import Program
 from patterns.threads.reference import VirtualMachine
+from patterns.threads.trial_log import log, synchronizations
 from patterns.threads.trials import WeightKey
 
 
