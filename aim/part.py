@@ -1,0 +1,47 @@
+"""A column as a part of another package's experiment."""
+
+from pydantic import Field
+
+from aim.activity import listed
+from aim.circuit import DEFAULT_SIZE, ColumnCircuit
+from aim.circuit_cells import LARGEST, SMALLEST
+from aim.circuit_ports import CLEAR
+from aim.column import INHIBITORY
+from aim.experiment_keys import ColumnKeys, placed
+from aim.mean_field_rates import mean_field
+from aim.schedule import Schedule
+from cellassembly import Network, Result, Verdict
+from cellassembly.parts import Part
+
+_COUNTED_MS = 30.0
+
+
+class ColumnPart(ColumnKeys, Part):
+    """A column's graph, and its size in cells."""
+
+    size: int = Field(default=DEFAULT_SIZE, ge=SMALLEST, le=LARGEST)
+
+    def wire(self, net: Network, name: str) -> ColumnCircuit:
+        column = self.defined()
+        with placed("key 'column'"):
+            return column.wire(net, name, size=self.size)
+
+    def compare(self, circuit: ColumnCircuit, result: Result) -> Verdict:
+        """Which attractors are on as each stimulus of one ends, against the mean field."""
+        stimuli = [
+            (INHIBITORY if name == CLEAR else name, start, min(stop, result.stop))
+            for name, port in circuit.inputs.items()
+            for start, stop in result.intervals(port).tolist()
+        ]
+        schedule = Schedule(result.stop, stimuli)
+        forms = mean_field(circuit.column, schedule), circuit.activity(result, schedule)
+        ends = sorted({stop for name, _, stop in stimuli if name in self.attractors})
+        differences = []
+        for end in ends:
+            expected, found = (form.on(form.between(end - _COUNTED_MS, end)) for form in forms)
+            if found != expected:
+                differences.append(
+                    f"at {end:g} ms: expected {listed(expected)} on, "
+                    f"but the spikes show {listed(found)}"
+                )
+        return Verdict(len(ends), differences, result)

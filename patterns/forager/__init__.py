@@ -1,0 +1,1 @@
+"""``kind = "forager"``: cognons, a thread program, a column and a state machine as one agent."""
