@@ -84,7 +84,7 @@ def test_verify_blames_only_the_silent_part(silent, monkeypatch):
 
 def test_a_teach_port_readies_one_neuron():
     net = Network()
-    circuit = Cognons(Parameters(synapses=4, threshold=2, gain=2), 3).wire(net)
+    circuit = Cognons(Parameters(synapses=4, threshold=3, gain=2), 3).wire(net)
     circuit.add_teach_ports()
     net.ignite(circuit.inputs["teach:1"], when=net.input("now", times=[10]))
     net.ignite(circuit.inputs["word"], when="now")
