@@ -16,6 +16,8 @@ from cellassembly.network import Network
 from cellassembly.result import Result
 from cellassembly.verdict import Verdict
 
+__all__ = ["Part", "part"]
+
 
 class Part(Keys):
     """A table of keys that defines a model."""

@@ -33,6 +33,7 @@ PUBLIC = {
     "cellassembly.experiments": (
         "Experiment FilePath Keys Outcome Plan load_experiment load_recording"
     ),
+    "cellassembly.parts": "Part part",
     "cellassembly.diagrams": "Diagram",
     "cellassembly.export": "TARGETS script",
     "cellassembly.targets.brainscales": "check",
