@@ -21,6 +21,8 @@ class Constants:
 
     The defaults are the paper's, but for `coding_level` (f), the noise and `from_valence`. It
     gives no `stimulus` or `valence_drive`, the mV of an input to an attractor and to a valence.
+    While a goal is in force, the other attractors get `focus` mV less, and during an input the
+    inhibitory cells get `attention` mV less. The paper has neither.
     """
 
     excitatory_cells: int = 8000
@@ -46,6 +48,8 @@ class Constants:
     to_inhibitory: float = 0.009
     from_inhibitory: float = -0.0095
     from_valence: float = 0.004
+    focus: float = 1.5
+    attention: float = 5.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -87,13 +91,14 @@ class Constants:
 
 
 DEFAULTS = Constants()
-_PRINTED = {
+_UNFOCUSED = {"focus": 0.0, "attention": 0.0}
+_PRINTED = _UNFOCUSED | {
     "coding_level": 0.25,
     "excitatory_noise": 10.0,
     "inhibitory_noise": 4.0,
     "from_valence": 0.0016,
 }
-_PRIMING = {
+_PRIMING = _UNFOCUSED | {
     "excitatory_background": 4.5,
     "inhibitory_background": 1.4,
     "stimulus": 20.0,

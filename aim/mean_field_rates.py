@@ -6,7 +6,8 @@ import numpy as np
 
 from aim.activity import Activity
 from aim.column import INHIBITORY, RESERVED, UNASSIGNED, VALENCES, Column
-from aim.constants import CLEARING, DEFAULTS, Constants
+from aim.constants import DEFAULTS, Constants
+from aim.drive import external_drive
 from aim.schedule import Schedule
 from aim.synapses import FROM_EXCITATORY, FROM_INHIBITORY, FROM_VALENCE, WITHIN_VALENCE
 from cellassembly import InputError
@@ -40,7 +41,7 @@ def mean_field(column: Column, schedule: Schedule, constants: Constants = DEFAUL
     edges = {round(time / constants.timestep) for each in schedule.stimuli for time in each[1:3]}
     edges = {0, steps, *edges}
     for first, last in pairwise(sorted(edges)):
-        drive = _drive(names, schedule, first, constants)
+        drive = external_drive(column, schedule, constants, first)
         for step in range(first, last):
             excess = coupling @ rates + drive - constants.half_input
             # The logistic function as a tanh, which cannot overflow.
@@ -76,13 +77,3 @@ def _coupling(column: Column, constants: Constants) -> Floats:
     for name, valence in column.valences.items():
         coupling[index[name], index[valence]] = constants.from_valence * FROM_VALENCE
     return coupling
-
-
-def _drive(names: tuple[str, ...], schedule: Schedule, step: int, constants: Constants) -> Floats:
-    drive = dict.fromkeys(names, constants.excitatory_background) | dict.fromkeys(VALENCES, 0.0)
-    drive[INHIBITORY] = constants.inhibitory_background
-    usual = {INHIBITORY: CLEARING} | dict.fromkeys(VALENCES, constants.valence_drive)
-    for name, start, stop, strength in schedule.stimuli:
-        if round(start / constants.timestep) <= step < round(stop / constants.timestep):
-            drive[name] += strength * usual.get(name, constants.stimulus)
-    return np.array(list(drive.values()))

@@ -7,8 +7,9 @@ from os import PathLike
 import numpy as np
 
 from aim.activity import Activity
-from aim.column import INHIBITORY, VALENCES, Column
-from aim.constants import CLEARING, DEFAULTS, Constants
+from aim.column import Column
+from aim.constants import DEFAULTS, Constants
+from aim.drive import external_drive
 from aim.learning_rule import LearningRule
 from aim.schedule import Schedule
 from aim.synapses import Synapses, wire
@@ -45,7 +46,7 @@ class RateNetwork:
 
     def external(self, schedule: Schedule, step: int) -> Floats:
         """Each cell's background and stimuli during a step, in mV, without the noise."""
-        drive = _drive(list(self.synapses.groups), schedule, self.constants, step)
+        drive = external_drive(self.column, schedule, self.constants, step)
         return np.repeat(drive, np.diff(self.synapses.bounds))
 
     def run(
@@ -102,7 +103,8 @@ def run_many(
 ) -> list[Activity]:
     """What ``RateNetwork(column, constants, seed=seed).run(schedule)`` gives for each column.
 
-    The columns must have the same attractors; 16 at a time share one pass over the synapses.
+    The columns must have the same attractors and valences; 16 at a time share one pass over the
+    synapses.
     """
     columns, threads = list(columns), thread_count(threads)
     seed = checks.whole("seed", seed, at_least=0)
@@ -112,6 +114,8 @@ def run_many(
                 "columns that run together need the same attractors in the same order, "
                 f"not {list(columns[0].attractors)} and {list(column.attractors)}"
             )
+        if column.valences != columns[0].valences:
+            raise InputError("columns that run together need the same valences")
         schedule.check(column)
     found = []
     with progress("sweeping", len(columns), "column") as bar:
@@ -136,19 +140,9 @@ def _run(
     from aim.kernel_runs import simulate
 
     names = list(synapses.groups)
-    drive = partial(_drive, names, schedule, constants)
+    drive = partial(external_drive, columns[0], schedule, constants)
     time_ms, means = simulate(synapses, factors, constants, schedule, drive, seed, order, threads)
     return [
         Activity(column, schedule, time_ms, dict(zip(names, courses.copy(), strict=True)))
         for column, courses in zip(columns, means, strict=True)
     ]
-
-
-def _drive(names: list[str], schedule: Schedule, constants: Constants, step: int) -> Floats:
-    drive = dict.fromkeys(names, constants.excitatory_background) | dict.fromkeys(VALENCES, 0.0)
-    drive[INHIBITORY] = constants.inhibitory_background
-    usual = {INHIBITORY: CLEARING} | dict.fromkeys(VALENCES, constants.valence_drive)
-    for name, start, stop, strength in schedule.stimuli:
-        if round(start / constants.timestep) <= step < round(stop / constants.timestep):
-            drive[name] += strength * usual.get(name, constants.stimulus)
-    return np.array(list(drive.values()), float)

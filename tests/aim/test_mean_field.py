@@ -61,6 +61,13 @@ def test_a_primed_goal_steers_the_choice_and_ignites_nothing(asymmetry, goal, ch
         assert found.on() == ("I", chosen)
 
 
+@pytest.mark.parametrize("asymmetry", [-0.8, 0, 0.8])
+def test_a_goal_waits_for_the_input(asymmetry):
+    for constants in varied(Constants(), 0.02):
+        found = mean_field(*goal_direction(asymmetry, goal=True), constants)
+        assert (found.on(found.spontaneous), found.on()) == (("G+",), ("A+", "G+"))
+
+
 def test_the_printed_constants_saturate_and_hold_too_few():
     ignites, saturates = mean_field(*anticipation(0), Constants.printed()).warnings
     assert "ignites by itself: I, A" in ignites
