@@ -1,7 +1,8 @@
 """The reference: equations 2.1 to 2.3, cell by cell and synapse by synapse."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import groupby
 from os import PathLike
 
 import numpy as np
@@ -103,8 +104,8 @@ def run_many(
 ) -> list[Activity]:
     """What ``RateNetwork(column, constants, seed=seed).run(schedule)`` gives for each column.
 
-    The columns must have the same attractors and valences; 16 at a time share one pass over the
-    synapses.
+    The columns must have the same attractors. Up to 16 in a row that have the same goals share one
+    pass over the synapses.
     """
     columns, threads = list(columns), thread_count(threads)
     seed = checks.whole("seed", seed, at_least=0)
@@ -114,17 +115,25 @@ def run_many(
                 "columns that run together need the same attractors in the same order, "
                 f"not {list(columns[0].attractors)} and {list(column.attractors)}"
             )
-        if column.valences != columns[0].valences:
-            raise InputError("columns that run together need the same valences")
         schedule.check(column)
     found = []
     with progress("sweeping", len(columns), "column") as bar:
-        for first in range(0, len(columns), _TOGETHER):
-            batch = columns[first : first + _TOGETHER]
+        for batch in _batches(columns):
             wired = wire(batch, constants, seed, wiring, all_valences=False)
             found += _run(batch, schedule, *wired, constants, seed, "synchronous", threads)
             bar.update(len(batch))
     return found
+
+
+def _batches(columns: list[Column]) -> Iterator[list[Column]]:
+    """Columns in one pass share their external drive, which depends on their goals."""
+
+    def goals(column: Column) -> set[str]:
+        return {name for name, valence in column.valences.items() if valence == "positive"}
+
+    for _, run in groupby(columns, goals):
+        alike = list(run)
+        yield from (alike[first : first + _TOGETHER] for first in range(0, len(alike), _TOGETHER))
 
 
 def _run(
