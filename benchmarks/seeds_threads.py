@@ -1,4 +1,4 @@
-"""Verifies every thread model over many seeds, in both forms of weight. Takes half an hour."""
+"""Verifies every thread model over many seeds, in both forms of weight. Takes an hour or so."""
 
 import sys
 from itertools import product
