@@ -21,8 +21,8 @@ class Constants:
 
     The defaults are the paper's, but for `coding_level` (f), the noise and `from_valence`. It
     gives no `stimulus` or `valence_drive`, the mV of an input to an attractor and to a valence.
-    While a goal is in force, the other attractors get `focus` mV less, and during an input the
-    inhibitory cells get `attention` mV less. The paper has neither.
+    While a goal waits for an input to end, the other attractors get `focus` mV less, and during it
+    the inhibitory cells get `attention` mV less. The paper has neither.
     """
 
     excitatory_cells: int = 8000

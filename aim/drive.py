@@ -13,14 +13,21 @@ def external_drive(column: Column, schedule: Schedule, constants: Constants, ste
     drive = dict.fromkeys((*column.attractors, *RESERVED), constants.excitatory_background)
     drive |= dict.fromkeys(VALENCES, 0.0) | {INHIBITORY: constants.inhibitory_background}
     usual = {INHIBITORY: CLEARING} | dict.fromkeys(VALENCES, constants.valence_drive)
-    shown = set()
-    for name, start, stop, strength in schedule.stimuli:
-        if round(start / constants.timestep) <= step < round(stop / constants.timestep):
+    timed = [
+        (name, round(start / constants.timestep), round(stop / constants.timestep), strength)
+        for name, start, stop, strength in schedule.stimuli
+    ]
+    for name, start, stop, strength in timed:
+        if start <= step < stop:
             drive[name] += strength * usual.get(name, constants.stimulus)
-            shown |= {name} if strength > 0 else set()
-    if "positive" in shown and "positive" in column.valences.values():
+    begun = [(name, start, stop) for name, start, stop, by in timed if start <= step and by > 0]
+    wishes = [start for name, start, stop in begun if name == "positive" and step < stop]
+    if wishes and "positive" in column.valences.values():
         # A goal is to wait for an input, as in spikes: `design_goal` says why that takes both.
+        last_input = max((stop for name, _, stop in begun if name not in RESERVED), default=0)
+        attending, waiting = step < last_input, last_input <= max(wishes)
         for name in column.attractors:
-            drive[name] -= constants.focus * (column.valences.get(name) != "positive")
-        drive[INHIBITORY] -= constants.attention * bool(shown.intersection(column.attractors))
+            if (attending or waiting) and column.valences.get(name) != "positive":
+                drive[name] -= constants.focus
+        drive[INHIBITORY] -= constants.attention * attending
     return np.array(list(drive.values()), float)

@@ -66,6 +66,12 @@ def test_figure_3():
     assert steered["A+"] > ON > OFF > max(steered["A-"], steered["G-"])
 
 
+def test_a_goals_choice_outlasts_the_input_on_random_wiring():
+    column, schedule = goal_direction(-0.8, True)
+    found = RateNetwork(column, wiring="random").run(schedule, threads=1)
+    assert (found.on(found.spontaneous), found.on()) == (("G+",), ("A+", "G+"))
+
+
 @settings(max_examples=15, deadline=None, derandomize=True)
 @given(
     cells=st.integers(30, 1500),
